@@ -1,0 +1,8 @@
+"""`python -m fringetv`."""
+
+import sys
+
+from fringetv._cli.main import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,30 @@
+"""Finite differences on the pixel grid, with no flux through the border.
+
+Scalar fields are `(..., rows, columns)`. A vector field has an axis of length 2 before those: x, then y.
+"""
+
+import numpy as np
+
+
+def wrap(angle: np.ndarray) -> np.ndarray:
+    """The same angle in [−π, π]."""
+    return angle - 2 * np.pi * np.rint(angle / (2 * np.pi))
+
+
+def forward_differences(field: np.ndarray) -> np.ndarray:
+    """∇field: each pixel's step to the right and downwards, zero across the last column and row."""
+    steps = np.zeros((*field.shape[:-2], 2, *field.shape[-2:]), field.dtype)
+    steps[..., 0, :, :-1] = np.diff(field, axis=-1)
+    steps[..., 1, :-1, :] = np.diff(field, axis=-2)
+    return steps
+
+
+def divergence(flux: np.ndarray) -> np.ndarray:
+    """∇·flux, the negative adjoint of `forward_differences`."""
+    right, down = flux[..., 0, :, :-1], flux[..., 1, :-1, :]
+    total = np.zeros_like(flux[..., 0, :, :])
+    total[..., :, :-1] += right
+    total[..., :, 1:] -= right
+    total[..., :-1, :] += down
+    total[..., 1:, :] -= down
+    return total
