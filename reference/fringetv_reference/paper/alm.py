@@ -9,8 +9,8 @@ from fringetv_reference.paper.total_variation import soft_threshold
 
 
 class AugmentedLagrangian:
-    def __init__(self, data: DataTerm, penalty: float) -> None:
-        self.data, self.r = data, penalty
+    def __init__(self, data: DataTerm, penalty: float, sweeps: int) -> None:
+        self.data, self.r, self.sweeps = data, penalty, sweeps
         self.q = np.zeros((3, 2, *data.frame.shape), data.frame.dtype)
         self.mu = np.zeros_like(self.q)
 
@@ -26,7 +26,8 @@ class AugmentedLagrangian:
         """
         r = self.r
         slope, curvature = self.data.linearize(d)
-        d = d + relax(curvature, r, -slope - divergence(self.mu + r * (self.q - forward_differences(d))))
+        rhs = -slope - divergence(self.mu + r * (self.q - forward_differences(d)))
+        d = d + relax(curvature, r, rhs, self.sweeps)
         gradient = forward_differences(d)
         self.q = soft_threshold(r * gradient - self.mu, r)
         self.mu += r * (self.q - gradient)

@@ -4,16 +4,16 @@ import numpy as np
 
 from fringetv_reference.operators import divergence, forward_differences
 
-# φ, a and b each correct the whole residual at once, so exact solves overshoot together and never settle.
+# φ, a and b each correct the whole residual at once, so in the ALM near-exact solves overshoot and never settle.
 SWEEPS = 2
 DAMPING = 0.8
 
 
-def relax(curvature: np.ndarray, kappa: np.ndarray | float, rhs: np.ndarray) -> np.ndarray:
+def relax(curvature: np.ndarray, kappa: np.ndarray | float, rhs: np.ndarray, sweeps: int) -> np.ndarray:
     """Approximate δ in (curvature − ∇·κ∇) δ = rhs, by damped Jacobi sweeps from δ = 0."""
     gain = DAMPING / (curvature + _diagonal(kappa))
     delta = gain * rhs
-    for _ in range(SWEEPS - 1):
+    for _ in range(sweeps - 1):
         delta += gain * (rhs - curvature * delta + divergence(kappa * forward_differences(delta)))
     return delta
 

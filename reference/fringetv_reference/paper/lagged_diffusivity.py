@@ -9,8 +9,8 @@ from fringetv_reference.paper.total_variation import diffusivity
 
 
 class LaggedDiffusivity:
-    def __init__(self, data: DataTerm) -> None:
-        self.data = data
+    def __init__(self, data: DataTerm, sweeps: int) -> None:
+        self.data, self.sweeps = data, sweeps
 
     def step(self, d: np.ndarray) -> np.ndarray:
         """For each field d of φ, a, b, with c, I and κ = 1 / √(|∇d|² + β) taken at iteration k:
@@ -23,4 +23,4 @@ class LaggedDiffusivity:
         slope, curvature = self.data.linearize(d)
         gradient = forward_differences(d)
         kappa = diffusivity(gradient)
-        return d + relax(curvature, kappa, -slope + divergence(kappa * gradient))
+        return d + relax(curvature, kappa, -slope + divergence(kappa * gradient), self.sweeps)

@@ -7,6 +7,7 @@ import numpy as np
 from fringetv_reference.paper.alm import AugmentedLagrangian
 from fringetv_reference.paper.data_term import DataTerm
 from fringetv_reference.paper.gradient_descent import GradientDescent
+from fringetv_reference.paper.jacobi import SWEEPS
 from fringetv_reference.paper.lagged_diffusivity import LaggedDiffusivity
 from fringetv_reference.paper.loop import TOLERANCE, Solver, iterate
 
@@ -35,12 +36,14 @@ def solve(
     max_iterations: int | None = None,
     weight: np.ndarray | None = None,
     tolerance: float = TOLERANCE,
+    sweeps: int = SWEEPS,
 ) -> Solution:
     """Demodulate a `(rows, columns)` frame whose modulation is about 1 and whose phase stays inside about ±π/2.
 
     `solver` is a key of `MAX_ITERATIONS`. `fidelity` is λ, and `penalty` is r, which only "alm" has. `weight`, from 0
     to 1, multiplies λ at each pixel; where it is 0 the frame and the carrier may hold anything, NaN included.
-    A float32 frame is solved in float32, and any other in float64.
+    `sweeps` counts the Jacobi sweeps on each linear system; gradient descent has none. A float32 frame is solved in
+    float32, and any other in float64.
     """
     if solver not in MAX_ITERATIONS:
         raise ValueError(f"unknown solver {solver!r}; choose from {', '.join(MAX_ITERATIONS)}")
@@ -51,9 +54,9 @@ def solve(
 
     method: Solver
     if solver == "alm":
-        method = AugmentedLagrangian(data, float(penalty))
+        method = AugmentedLagrangian(data, float(penalty), sweeps)
     elif solver == "lagged-diffusivity":
-        method = LaggedDiffusivity(data)
+        method = LaggedDiffusivity(data, sweeps)
     else:
         method = GradientDescent(data)
     limit = MAX_ITERATIONS[solver] if max_iterations is None else max_iterations
