@@ -4,8 +4,11 @@ import numpy as np
 from scipy.fft import dctn, idctn
 
 from fringetv_reference.operators import divergence, forward_differences
-from fringetv_reference.paper.loop import TOLERANCE, Run, iterate
+from fringetv_reference.paper.constants import FIDELITY, PENALTY, TOLERANCE
+from fringetv_reference.paper.loop import Run, iterate
 from fringetv_reference.paper.total_variation import soft_threshold
+
+MAX_ITERATIONS = 2_000
 
 
 class Denoising:
@@ -36,9 +39,9 @@ class Denoising:
 def denoise(
     image: np.ndarray,
     *,
-    fidelity: float = 10.0,
-    penalty: float = 11.5,
-    max_iterations: int = 2000,
+    fidelity: float = FIDELITY,
+    penalty: float = PENALTY,
+    max_iterations: int = MAX_ITERATIONS,
     tolerance: float = TOLERANCE,
 ) -> Run:
     """Run Algorithm 1 from zero on a `(rows, columns)` image. The denoised image is the run's only field."""

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from fringetv_reference.operators import divergence, forward_differences
+from fringetv_reference.paper.constants import SMOOTHING
 from fringetv_reference.paper.data_term import DataTerm
-from fringetv_reference.paper.total_variation import SMOOTHING, diffusivity
+from fringetv_reference.paper.total_variation import diffusivity
 
 TV_CURVATURE = 8 / math.sqrt(SMOOTHING)  # ‖∇‖² ≤ 8 and κ ≤ 1/√β
 STEP_FRACTION = 0.9  # of the longest stable step

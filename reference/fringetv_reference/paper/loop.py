@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-TOLERANCE = 1e-5  # the paper's ε
+from fringetv_reference.paper.constants import TOLERANCE
 
 
 class Solver(Protocol):

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fringetv_reference.paper.alm import AugmentedLagrangian
+from fringetv_reference.paper.constants import FIDELITY, PENALTY, TOLERANCE
 from fringetv_reference.paper.data_term import DataTerm
 from fringetv_reference.paper.gradient_descent import GradientDescent
 from fringetv_reference.paper.jacobi import SWEEPS
 from fringetv_reference.paper.lagged_diffusivity import LaggedDiffusivity
-from fringetv_reference.paper.loop import TOLERANCE, Solver, iterate
+from fringetv_reference.paper.loop import Solver, iterate
 
 MAX_ITERATIONS = {"alm": 5_000, "lagged-diffusivity": 10_000, "gradient-descent": 20_000}
 
@@ -31,8 +32,8 @@ def solve(
     frame: np.ndarray,
     carrier_phase: np.ndarray,
     *,
-    fidelity: float = 10.0,
-    penalty: float = 11.5,
+    fidelity: float = FIDELITY,
+    penalty: float = PENALTY,
     max_iterations: int | None = None,
     weight: np.ndarray | None = None,
     tolerance: float = TOLERANCE,

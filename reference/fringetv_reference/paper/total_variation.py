@@ -2,7 +2,7 @@
 
 import numpy as np
 
-SMOOTHING = 1e-3  # the paper's β
+from fringetv_reference.paper.constants import SMOOTHING
 
 
 def _squared_length(vectors: np.ndarray) -> np.ndarray:
