@@ -1,0 +1,1 @@
+"""The things that can run the streaming iteration, behind one interface."""

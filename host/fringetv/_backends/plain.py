@@ -1,0 +1,24 @@
+"""The float reference as a backend. In float32 it is also the `cpu` backend where numba is missing."""
+
+import numpy as np
+
+from fringetv._backends.interface import ArraySnapshot, Snapshot
+from fringetv_reference import streaming
+from fringetv_reference.problem import Problem
+
+
+class PlainBackend:
+    def __init__(self, name: str = "reference", precision: type[np.floating] = np.float64) -> None:
+        self._name = name
+        self._precision = precision
+
+    def start(self, problem: Problem, fields: np.ndarray) -> None:
+        self._problem = problem
+        self._state = streaming.cold_state(fields.astype(self._precision))
+
+    def run(self, pixels: np.ndarray, iterations: int, piston: float) -> Snapshot:
+        self._state = streaming.run(self._state, self._problem, pixels, iterations, piston)
+        return ArraySnapshot(self._name, self._state.fields.astype(np.float32))
+
+    def close(self) -> None:
+        pass

@@ -1,0 +1,114 @@
+"""The streaming iteration in plain floating point: the golden output for every backend.
+
+It minimises the paper's energy with the paper's splitting, reordered so that one raster pass does one iteration.
+The dual of field d is s = −μ / (r t_d), the paper's multiplier in the units of ∇d. In those units the paper's q is
+w − s′ and need not be stored, and only τ and κ (see `Weights`) remain of λ, r and t.
+
+Every stage works in the precision of its input.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fringetv_reference.operators import divergence, forward_differences, wrap
+from fringetv_reference.problem import BACKGROUND, FULL_TRUST, MODULATION, PHASE, Problem, Response
+
+DAMPING = 0.75  # undamped sweeps let a checkerboard ring; three quarters is a shift and a subtraction in hardware
+NEIGHBOURS = 4
+
+
+class State(NamedTuple):
+    fields: np.ndarray  # (3, rows, columns): φ in ±π, a, b ≥ 0
+    duals: np.ndarray  # (3, 2, rows, columns): s for each field, x then y
+
+
+def cold_state(fields: np.ndarray) -> State:
+    return State(fields, np.zeros((len(fields), 2, *fields.shape[1:]), fields.dtype))
+
+
+def scale(pixels: np.ndarray, response: Response) -> tuple[np.ndarray, np.ndarray]:
+    """g for each camera code, and whether the code carries data. Codes out of range take the nearest in range."""
+    codes = np.clip(pixels.astype(np.int32), response.low, response.high)
+    knots = response.low + (np.arange(len(response.curve)) << response.shift)
+    return np.interp(codes, knots, response.curve), codes == pixels
+
+
+def data_weight(trust: np.ndarray, in_range: np.ndarray) -> np.ndarray:
+    """m: each pixel's factor on λ."""
+    return np.where(in_range & (trust > 0), 2.0 ** (trust.astype(int) - FULL_TRUST), 0.0)
+
+
+def advance(state: State, piston: float) -> State:
+    """φ += piston everywhere, once as a frame enters, so that the iterations need not chase a vibrating mirror."""
+    fields = state.fields.copy()
+    fields[PHASE] = wrap(fields[PHASE] + piston)
+    return State(fields, state.duals)
+
+
+def gradient(state: State) -> np.ndarray:
+    """w = s + ∇d, by forward differences. φ lives on the circle, so its differences are wrapped."""
+    steps = forward_differences(state.fields)
+    steps[PHASE] = wrap(steps[PHASE])
+    return state.duals + steps
+
+
+def shrink(w: np.ndarray, threshold: float) -> np.ndarray:
+    """s′ = w / max(1, |w| / τ): the soft threshold q = w − s′ and the multiplier update in one."""
+    length = np.sqrt((w * w).sum(axis=-3, keepdims=True))
+    return w / np.maximum(1, length / threshold)
+
+
+def data_term(
+    fields: np.ndarray, carrier: np.ndarray, g: np.ndarray, weight: np.ndarray, stiffness: tuple[float, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The data term linearised at the current fields: (pull, curvature) = (−m κ c e, m κ c²) for each field.
+
+    e = a + b cos ψ − g is the residual, ψ = ω + φ, and c = ∂e/∂d is −b sin ψ, 1 and cos ψ for φ, a and b.
+    """
+    psi = carrier + fields[PHASE]
+    cosine = np.cos(psi)
+    e = fields[BACKGROUND] + fields[MODULATION] * cosine - g
+    c = np.stack([-fields[MODULATION] * np.sin(psi), np.ones_like(cosine), cosine])
+    weighted = np.array(stiffness, fields.dtype)[:, None, None] * weight * c
+    return -weighted * e, weighted * c
+
+
+def jacobi_sweep(delta: np.ndarray, source: np.ndarray, curvature: np.ndarray) -> np.ndarray:
+    """One damped Jacobi sweep on (curvature − Δ) δ = source.
+
+    δ′ = (1 − DAMPING) δ + DAMPING (source + Σ neighbours' δ) / (curvature + 4)
+
+    A neighbour beyond the border is the pixel itself, which gives no flux there and keeps the diagonal at 4.
+    """
+    edged = np.pad(delta, ((0, 0), (1, 1), (1, 1)), mode="edge")
+    around = edged[:, :-2, 1:-1] + edged[:, 2:, 1:-1] + edged[:, 1:-1, :-2] + edged[:, 1:-1, 2:]
+    return (1 - DAMPING) * delta + DAMPING * (source + around) / (curvature + NEIGHBOURS)
+
+
+def update(fields: np.ndarray, delta: np.ndarray) -> np.ndarray:
+    """d += δ, with φ back on the circle and b ≥ 0."""
+    moved = fields + delta
+    moved[PHASE] = wrap(moved[PHASE])
+    moved[MODULATION] = np.maximum(moved[MODULATION], 0)
+    return moved
+
+
+def iterate(state: State, problem: Problem, g: np.ndarray, weight: np.ndarray) -> State:
+    """One iteration: (m κ c² − Δ) δ = −m κ c e + ∇·(2 s′ − s), solved by two sweeps from δ = 0."""
+    duals = shrink(gradient(state), problem.weights.threshold)
+    pull, curvature = data_term(state.fields, problem.carrier, g, weight, problem.weights.stiffness)
+    source = pull + divergence(2 * duals - state.duals)
+    first = jacobi_sweep(np.zeros_like(source), source, curvature)
+    second = jacobi_sweep(first, source, curvature)
+    return State(update(state.fields, second), duals)
+
+
+def run(state: State, problem: Problem, pixels: np.ndarray, iterations: int, piston: float = 0.0) -> State:
+    """Take in one frame of camera codes, and iterate on it."""
+    g, in_range = scale(pixels, problem.response)
+    g, weight = g.astype(state.fields.dtype), data_weight(problem.trust, in_range).astype(state.fields.dtype)
+    state = advance(state, piston)
+    for _ in range(iterations):
+        state = iterate(state, problem, g, weight)
+    return state
