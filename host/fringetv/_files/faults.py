@@ -1,0 +1,29 @@
+"""Put what went wrong with a file into one line."""
+
+import os
+from importlib import import_module
+from types import ModuleType
+
+from fringetv._errors import FileError, FringeError
+
+
+def printable(text: str | os.PathLike[str]) -> str:
+    """`text` with control characters and undecodable bytes spelled out, so that a terminal or a font can show it."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in os.fspath(text))
+
+
+def cause(error: BaseException) -> str:
+    """Why a file could not be read. Decoders raise every type there is on damaged bytes."""
+    if isinstance(error, FringeError):
+        return printable(str(error))
+    if isinstance(error, OSError) and error.errno and error.filename:
+        return os.strerror(error.errno).lower()
+    return f"the file is truncated or damaged ({printable(str(error))[:160] or type(error).__name__})"
+
+
+def require(package: str, purpose: str) -> ModuleType:
+    """Import a package that some machines lack, or say how to get it."""
+    try:
+        return import_module(package)
+    except ImportError as error:
+        raise FileError(f"{purpose} needs the {package} package: pip install {package}") from error

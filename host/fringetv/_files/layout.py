@@ -1,0 +1,50 @@
+"""What a saved result holds, whatever its format. docs/files.md promises this layout: add to it, never change it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fringetv._errors import FileError
+
+FORMAT_VERSION = 1
+LENGTH_FIELDS = ("height", "path_difference")
+UNITS = {"phase": "rad", "wrapped": "rad", "carrier_phase": "rad", "height": "nm", "path_difference": "nm"}
+NOT_A_RESULT = "this is not a result saved by fringetv"
+
+Arrays = Mapping[str, np.ndarray]
+
+
+class Facts(NamedTuple):
+    """What is kept of a frame besides its arrays."""
+
+    iterations: int
+    backend: str
+    settings: str  # JSON
+    source: str
+    error: str  # empty, unless the frame is a bad one
+
+
+@dataclass
+class Contents:
+    """What a format's reader found: the arrays of the frames asked for, and the facts of all."""
+
+    arrays: dict[str, np.ndarray]
+    facts: list[Facts]
+
+
+def check_version(version: Any) -> None:
+    if version is None:
+        raise FileError(NOT_A_RESULT)
+    if int(version) > FORMAT_VERSION:
+        raise FileError(
+            f"its format version is {int(version)}, and this fringetv reads up to {FORMAT_VERSION}; upgrade fringetv"
+        )
+
+
+def frame_index(frame: int | None, count: int) -> int | None:
+    """`frame` counted from the start."""
+    if frame is not None and not -count <= frame < count:
+        raise FileError(f"it has no frame {frame}: it holds {count}, counted from 0")
+    return None if frame is None else frame % count

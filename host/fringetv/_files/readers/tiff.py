@@ -1,0 +1,152 @@
+"""TIFF and BigTIFF, one page at a time."""
+
+import logging
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import tifffile
+from tifffile import PHOTOMETRIC
+
+from fringetv._errors import FileError
+from fringetv._files.appearance import through_palette, upright, without_alpha
+from fringetv._files.faults import cause, require
+from fringetv._files.reading import MAX_CHANNELS, Frames, Reading, check_size
+
+_TRUNCATED = "the file is truncated"
+
+
+@contextmanager
+def complaints() -> Iterator[list[str]]:
+    """Collect, and keep off the terminal, what tifffile logs when it carries on past damage."""
+    heard: list[str] = []
+
+    def hear(record: logging.LogRecord) -> bool:
+        heard.append(record.getMessage())
+        return False
+
+    logger = logging.getLogger("tifffile")
+    logger.addFilter(hear)
+    try:
+        yield heard
+    finally:
+        logger.removeFilter(hear)
+
+
+def frames(path: Path, reading: Reading) -> Frames:
+    with path.open("rb") as file:
+        with complaints() as heard:
+            tiff = tifffile.TiffFile(file)
+            pages = len(tiff.pages)
+            broken_chain = not pages or any("TiffPages" in complaint for complaint in heard)
+            if not pages:
+                raise FileError(_TRUNCATED)
+            first = tiff.pages.first
+            check_size(first.imagelength, first.imagewidth, first.samplesperpixel)
+            planes = max(pages, _contiguous_planes(tiff) if pages == 1 else 0)
+            groups = _channel_groups(tiff, planes)
+        if planes == 1 and first.samplesperpixel > 1 and reading.frame_axis is not None:
+            # tifffile labels a stack of three or four frames as colour unless it is told otherwise.
+            yield from np.moveaxis(_stored(tiff, first, 0), -1, 0)
+            return
+        reading.count = len(groups)
+        for group in groups:
+            try:
+                with complaints():
+                    places = [(tiff.pages[int(i)], 0) if i < pages else (first, int(i)) for i in group]
+                    if planes > 1 and (places[0][0].is_reduced or places[0][0].is_mask):  # type: ignore[union-attr]
+                        continue
+                    channels = [_as_shown(_stored(tiff, *place), place[0], reading) for place in places]
+            except MemoryError:
+                raise
+            except Exception as error:
+                if str(error) == _TRUNCATED:
+                    raise
+                yield FileError(cause(error))
+            else:
+                yield channels[0] if len(channels) == 1 else np.dstack(channels)
+        if broken_chain and planes == pages:
+            raise FileError(_TRUNCATED)
+
+
+def _contiguous_planes(tiff: Any) -> int:
+    """ImageJ beyond 4 GB, MetaMorph and tifffile can put many planes behind a single page."""
+    page = tiff.pages.first
+    if not page.is_contiguous:
+        return 1
+    if tiff.is_imagej:
+        return int(tiff.imagej_metadata.get("images", 1))
+    if tiff.is_shaped:
+        return math.prod(tifffile.tifffile.shaped_description_metadata(page.shaped_description)["shape"]) // page.size
+    return tiff.series[0].size // page.size if tiff.is_stk else 1
+
+
+def _channel_groups(tiff: Any, planes: int) -> np.ndarray:
+    """Frames × channels of plane numbers: hyperstacks keep each channel on a page of its own."""
+    numbers = np.arange(planes)
+    if tiff.is_imagej:
+        channels = int(tiff.imagej_metadata.get("channels", 1))
+        # tifffile labels any plain stack as channels, so with no other axis only a composite is taken at its word.
+        labelled = channels < planes or tiff.imagej_metadata.get("mode") == "composite"
+        if labelled and 1 < channels <= MAX_CHANNELS and planes % channels == 0:
+            return numbers.reshape(-1, channels)
+    elif tiff.is_ome and planes > 1:
+        series = tiff.series[0]
+        axes = series.axes[: series.axes.index("Y")].replace("S", "")
+        shape = series.shape[: len(axes)]
+        if "C" in axes and len(axes) > 1 and math.prod(shape) == planes:
+            return np.moveaxis(numbers.reshape(shape), axes.index("C"), -1).reshape(-1, shape[axes.index("C")])
+    return numbers[:, None]
+
+
+def _stored(tiff: Any, page: Any, plane: int) -> np.ndarray:
+    """A page's H × W × samples, or those of the given plane behind it."""
+    check_size(page.imagelength * page.imagedepth, page.imagewidth, page.samplesperpixel)
+    if page.dtype is None or page.dtype.kind not in "buif":
+        raise FileError("its samples are not real numbers")
+    if page.imagedepth > 1:
+        raise FileError("it is a volume; save it with one frame a page")
+    ends = [start + length for start, length in zip(page.dataoffsets, page.databytecounts, strict=True)]
+    if max(ends) + plane * page.nbytes > tiff.filehandle.size:
+        raise FileError(_TRUNCATED)
+    if not all(page.databytecounts) or len(ends) < math.prod(page.chunked):  # tifffile would fill in zeros
+        raise FileError("part of the frame is missing from the file")
+    if plane:
+        tiff.filehandle.seek(page.dataoffsets[0] + plane * page.nbytes)
+        pixels = tiff.filehandle.read_array(tiff.byteorder + page.dtype.char, page.size)
+    else:
+        try:
+            pixels = page.asarray(maxworkers=1)
+        except (ValueError, ImportError, NotImplementedError):
+            require("imagecodecs", "this TIFF's compression")
+            raise
+    separate, _, height, width, _ = page.shaped
+    return np.moveaxis(pixels.reshape(separate, height, width, -1), 0, -1).reshape(height, width, -1)
+
+
+def _as_shown(pixels: np.ndarray, page: Any, reading: Reading) -> np.ndarray:
+    # A missing tag would read as 0, which is MINISWHITE.
+    photometric = page.tags.valueof("PhotometricInterpretation", PHOTOMETRIC.MINISBLACK)
+    decoded_to_rgb = photometric == PHOTOMETRIC.YCBCR and page.compression in (6, 7)
+    if photometric in (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.SEPARATED):
+        colours = pixels[..., : pixels.shape[2] - len(page.extrasamples)]
+        colours[...] = _inverted(colours, page.bitspersample)
+        if photometric == PHOTOMETRIC.SEPARATED and colours.shape[2] == 4:
+            pixels = colours[..., :3] * colours[..., 3:].astype(np.float32) / 2**page.bitspersample
+        reading.note("it stores white as zero, and was inverted")
+    elif photometric == PHOTOMETRIC.PALETTE:
+        pixels = through_palette(pixels[..., 0].astype(np.uint16), page.colormap.T, reading)
+    elif photometric not in (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.RGB) and not decoded_to_rgb:
+        raise FileError(f"its colour space is {getattr(photometric, 'name', photometric)}; save it as grey or RGB")
+    if page.extrasamples and page.extrasamples[-1] and pixels.shape[2:] == (page.samplesperpixel,):
+        pixels = without_alpha(pixels)
+    return upright(pixels, page.tags.valueof("Orientation", 1), reading)
+
+
+def _inverted(pixels: np.ndarray, bits: int) -> np.ndarray:
+    if pixels.dtype.kind == "u":
+        return pixels.dtype.type(2**bits - 1) - pixels
+    return -pixels if pixels.dtype.kind == "f" else ~pixels

@@ -1,0 +1,53 @@
+"""A result as it is saved: with lengths, the names of its frames and the marks of the bad ones."""
+
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from fringetv._result import Result
+
+
+class SavedResult(Result):
+    """What `load` returns: a `Result` with four more fields.
+
+    For a sequence the arrays are frames × H × W, and `iterations`, `backend` and `settings` are those of its first
+    good frame; `load(path, frame=i)` has those of any other.
+    """
+
+    def __init__(
+        self,
+        _fields: Mapping[str, np.ndarray],
+        _iterations: int,
+        _backend: str,
+        _settings: Mapping[str, Any],
+        _sources: Sequence[str] = (),
+        _errors: Mapping[int, str] | None = None,
+    ) -> None:
+        super().__init__(_fields, _iterations, _backend, _settings)
+        self._sources = tuple(_sources)
+        self._errors = dict(_errors or {})
+
+    @property
+    def height(self) -> np.ndarray | None:
+        """Surface height in nanometres (float32); None unless saved with a wavelength, in reflection."""
+        return self._field("height") if "height" in self._fields else None
+
+    @property
+    def path_difference(self) -> np.ndarray | None:
+        """Optical path difference in nanometres (float32); None unless saved with a wavelength, in transmission."""
+        return self._field("path_difference") if "path_difference" in self._fields else None
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """Where each frame came from, such as "run.tif, frame 3"."""
+        return self._sources
+
+    @property
+    def errors(self) -> Mapping[int, str]:
+        """Why each bad frame failed, by its index in the file. Its arrays are zero, and `valid` is False all over."""
+        return MappingProxyType(self._errors)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SavedResult, (self._fields, self._iterations, self._backend, self._settings, self._sources, self._errors)
