@@ -1,7 +1,12 @@
+import argparse
+
 import numpy as np
 import pytest
+import tifffile
+from PIL import Image
 
-from fringetv import FrameError, SettingsError
+from fringetv import FileError, FrameError, SettingsError
+from fringetv._cli import denoise as command
 from fringetv._paper import denoise, normalized_error
 
 STEP = np.repeat([[0.0] * 10 + [1.0] * 10], 12, axis=0)
@@ -85,3 +90,37 @@ def test_normalized_error_of_known_pairs(a, b, expected):
 def test_normalized_error_refuses_what_it_cannot_compare(b, cause):
     with pytest.raises(FrameError, match=cause):
         normalized_error([1, 2], b)
+
+
+def run_command(*words):
+    parser = argparse.ArgumentParser()
+    command.add_arguments(parser)
+    return command.run(parser.parse_args([str(word) for word in words]))
+
+
+@pytest.mark.parametrize(("dtype", "gain"), [(np.uint8, 1), (np.uint16, 256)])
+@pytest.mark.parametrize(("name", "read"), [("o.npy", np.load), ("o.tif", tifffile.imread), ("o.PNG", Image.open)])
+def test_command_writes_the_known_answer_in_the_inputs_units(tmp_path, dtype, gain, name, read):
+    Image.fromarray((gain * (50 + 150 * STEP)).astype(dtype)).save(tmp_path / "in.png")
+    assert run_command(tmp_path / "in.png", "-o", tmp_path / name, "--fidelity", 0.05 / gain, "--tolerance", 1e-9) == 0
+    np.testing.assert_allclose(np.asarray(read(tmp_path / name)) / gain, 52 + 146 * STEP, atol=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("source", "output", "error", "cause"),
+    [
+        ("missing.npy", "out.npy", FileError, "missing.npy"),
+        ("good.npy", "out.jpg", FileError, "suffix"),
+        ("good.npy", "out.png", FileError, "cannot hold"),
+        ("good.npy", "good.npy", FileError, "is an input"),
+        ("go*.npy", "good.npy", FileError, "is an input"),
+        ("holes.npy", "out.npy", FrameError, "holes.npy: .*NaN"),
+    ],
+)
+def test_command_refuses_and_writes_nothing(tmp_path, source, output, error, cause):
+    np.save(tmp_path / "good.npy", NOISY)
+    np.save(tmp_path / "holes.npy", np.where(NOISY > 1.1, np.nan, NOISY))
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(error, match=cause):
+        run_command(tmp_path / source, "-o", tmp_path / output)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
