@@ -94,8 +94,8 @@ def normalized_error(a: ArrayLike, b: ArrayLike) -> float:
 
     Example:
         >>> import fringetv
-        >>> fringetv.normalized_error([3.0, 0.0], [1.0, 0.0])
-        0.5
+        >>> fringetv.normalized_error([4.0, 0.0], [1.0, 0.0])
+        0.6
     """
     first, second = _finite_array(a, "the first signal"), _finite_array(b, "the second signal")
     if first.shape != second.shape:
