@@ -1,0 +1,49 @@
+"""What a number format is."""
+
+from dataclasses import dataclass, replace
+from enum import Enum
+
+
+class Rounding(Enum):
+    FLOOR = "floor"  # drop the low bits
+    HALF_UP = "half up"  # add half a step, then drop them
+    HALF_EVEN = "half even"  # the same, but a tie goes to the even neighbour
+
+
+class Overflow(Enum):
+    SATURATE = "saturate"
+    WRAP = "wrap"
+
+
+@dataclass(frozen=True)
+class Format:
+    """An integer of `bits` bits, in two's complement if `signed`, that stands for itself times 2^−`fraction`.
+
+    A value enters the format by its rounding rule first and its overflow rule second.
+    """
+
+    name: str
+    signed: bool
+    bits: int
+    fraction: int
+    rounding: Rounding = Rounding.HALF_UP
+    overflow: Overflow = Overflow.SATURATE
+
+    @property
+    def lowest(self) -> int:
+        return -(1 << self.bits - 1) if self.signed else 0
+
+    @property
+    def highest(self) -> int:
+        return (1 << self.bits - self.signed) - 1
+
+    @property
+    def step(self) -> float:
+        return 2.0**-self.fraction
+
+    def with_bits(self, bits: int) -> "Format":
+        """The same range in finer or coarser steps."""
+        return replace(self, bits=bits, fraction=self.fraction + bits - self.bits)
+
+    def __str__(self) -> str:
+        return f"{'s' if self.signed else 'u'}{self.bits}.{self.fraction}"
