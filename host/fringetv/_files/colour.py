@@ -61,7 +61,7 @@ def _clipped(plane: np.ndarray) -> bool:
 
 def _strongest_fringes(plane: np.ndarray) -> tuple[float, int, float]:
     """The power above the noise, the spectral bin and the phase of the plane's strongest fringes."""
-    from scipy import fft
+    from scipy import fft, ndimage
 
     values = plane.astype(np.float64)
     known = np.isfinite(values)
@@ -74,7 +74,10 @@ def _strongest_fringes(plane: np.ndarray) -> tuple[float, int, float]:
     power = np.abs(spectrum) ** 2
     fy, fx = fft.fftfreq(height)[:, None], fft.rfftfreq(width)
     # A scene's power falls as 1/f², so this weight lets fringes stand out from outlines and shading.
-    weight = (fx**2 + fy**2) * (np.hypot(fx * width, fy * height) >= _FEWEST_FRINGES)
-    excess = (power - _NOISE_CEILING * np.median(power)) * weight
+    excess = np.maximum(power - _NOISE_CEILING * np.median(power), 0) * (fx**2 + fy**2)
+    # A straight outline is as strong at half the frequency, and fringes are not.
+    halves = np.ix_(np.rint(fy[:, 0] * height / 2).astype(int), np.arange(len(fx)) // 2)
+    excess -= 2 * ndimage.maximum_filter(excess, 3, mode=("wrap", "nearest"))[halves]
+    excess *= np.hypot(fx * width, fy * height) >= _FEWEST_FRINGES
     peak = int(excess.argmax())
     return max(float(excess.flat[peak]), 0.0), peak, float(np.angle(spectrum.flat[peak]))

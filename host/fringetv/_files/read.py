@@ -14,6 +14,7 @@ from fringetv._errors import FileError
 from fringetv._files.colour import ChannelPicker
 from fringetv._files.faults import cause, printable
 from fringetv._files.listing import Entry, list_files
+from fringetv._files.provenance import made_by_fringetv
 from fringetv._files.reading import Reading
 from fringetv._files.recognise import reader_name
 
@@ -103,6 +104,8 @@ class Recording:
             reader = reader_name(entry.path)
             if entry.variable is not None and reader not in ("npy", "hdf5", "matlab"):
                 raise FileError(f"it has no variable {entry.variable!r}: only NPZ, MATLAB and HDF5 files have any")
+            if entry.variable is None and made_by_fringetv(entry.path):
+                raise FileError("this is fringetv's own output, not a frame")
             with closing(import_module(f"fringetv._files.readers.{reader}").frames(entry.path, reading)) as frames:
                 ahead = list(islice(frames, 2))  # a header's count includes thumbnails, and is often missing
                 if not ahead:

@@ -36,11 +36,12 @@ class ResultWriter:
 
     def __init__(self, path: str | os.PathLike[str], *, stack: bool = True) -> None:
         self._path, self._stack = Path(path), stack
+        self.name = printable(path)
         if (kind := SUFFIXES.get(self._path.suffix.lower())) is None:
-            raise FileError(f"{printable(path)}: the suffix chooses the format, and must be .npz, .tif or .h5")
+            raise FileError(f"{self.name}: the suffix chooses the format, and must be .npz, .tif or .h5")
         check_output(path)
         if kind == "hdf5":
-            require("h5py", f"{printable(path)}: HDF5")
+            require("h5py", f"{self.name}: HDF5")
         self._format = import_module(f"fringetv._files.formats.{kind}")
         self._open = ExitStack()
         self._sink: Any = None
@@ -81,7 +82,7 @@ class ResultWriter:
         size = sum(array.size * max(array.itemsize, 4) for array in arrays.values())
         finishing = (self.count + 1) * (size * self._format.Sink.copies + _FACTS_BYTES) + _SPARE_BYTES
         if self.count and shutil.disk_usage(self._path.resolve().parent).free < size + finishing:
-            raise FileError(f"{printable(self._path)}: the disk is full")
+            raise FileError(f"{self.name}: the disk is full")
         with uninterrupted():
             try:
                 if self._sink is None:

@@ -1,48 +1,50 @@
 """MATLAB files before version 7.3."""
 
-import math
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
-from scipy import io
 
-from fringetv._choices import MAX_PIXELS
-from fringetv._errors import FileError
 from fringetv._files.arrays import choose_variable, split
+from fringetv._files.readers import mat5
 from fringetv._files.reading import Frames, Reading
+from fringetv._files.recognise import head
 
 
 def frames(path: Path, reading: Reading) -> Frames:
-    with path.open("rb") as file, warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about variables that are not wanted
-
-        def loaded(name: str) -> Any:
-            if math.prod(shapes[name]) > 4 * MAX_PIXELS:  # more than MATLAB itself puts in such a file
-                raise FileError(f"{name} of shape {shapes[name]} is over the limit of {MAX_PIXELS:,} pixels a frame")
-            return io.loadmat(file, variable_names=[name])[name]
-
-        listed = io.whosmat(file)
-        shapes = {name: shape for name, shape, kind in listed if kind not in ("char", "sparse")}
-        fields: dict[str, np.ndarray] = {}
-        for name, _, kind in listed:
-            if kind in ("struct", "cell"):
-                fields.update(_members(name, loaded(name)))
-                del shapes[name]
-        shapes |= {name: array.shape for name, array in fields.items()}
+    with path.open("rb") as file:
+        version_4 = 0 in head(path)[:4]
+        variables = [] if version_4 else list(mat5.variables(file))
+        streamed = {name: (dtype, array) for name, dtype, array in variables if array}
+        containers = [name for name, _, array in variables if not array and reading.variable not in streamed]
+        loaded = _loaded(file, containers or None) if version_4 or containers else {}
+        shapes = {name: array.shape for name, (_, array) in streamed.items()}
+        shapes |= {name: values.shape for name, values in loaded.items()}
         name = choose_variable(shapes, reading)
-        array = fields[name] if name in fields else loaded(name)
+        dtype = loaded[name].dtype if name in loaded else streamed[name][0]
 
-    def take(axis: int | None, index: int) -> np.ndarray:
-        return array if axis is None else np.moveaxis(array, axis, 0)[index]
+        def take(axis: int | None, index: int) -> np.ndarray:
+            if name in streamed:
+                return streamed[name][1].take(axis, index).astype(dtype, copy=False)
+            return loaded[name] if axis is None else np.moveaxis(loaded[name], axis, 0)[index]
 
-    yield from split(array.shape, array.dtype, take, reading, matlab=True)
+        yield from split(shapes[name], dtype, take, reading, matlab=True)
+
+
+def _loaded(file: IO[bytes], names: list[str] | None) -> dict[str, np.ndarray]:
+    from scipy.io import loadmat
+
+    file.seek(0)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about variables that are not wanted
+        variables = loadmat(file, variable_names=names)
+    return {member: values for name, value in variables.items() for member, values in _members(name, value)}
 
 
 def _members(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
-    """The numeric arrays inside a struct or cell, under the names that MATLAB would give them."""
+    """The numeric arrays in a variable, under the names that MATLAB would give them."""
     if not isinstance(value, np.ndarray):
         return
     if value.dtype.kind in "buifc":

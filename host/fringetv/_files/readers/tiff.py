@@ -39,7 +39,8 @@ def complaints() -> Iterator[list[str]]:
 def frames(path: Path, reading: Reading) -> Frames:
     with path.open("rb") as file:
         with complaints() as heard:
-            tiff = tifffile.TiffFile(file)
+            # Read this file's own pages: do not guess later ones from the first few, or open a set's other files.
+            tiff = tifffile.TiffFile(file, is_scanimage=False, _multifile=False)
             pages = len(tiff.pages)
             broken_chain = not pages or any("TiffPages" in complaint for complaint in heard)
             if not pages:
@@ -48,6 +49,7 @@ def frames(path: Path, reading: Reading) -> Frames:
             check_size(first.imagelength, first.imagewidth, first.samplesperpixel)
             planes = max(pages, _contiguous_planes(tiff) if pages == 1 else 0)
             groups = _channel_groups(tiff, planes)
+            tiff.pages.cache = tiff.pages.useframes = False  # asking for a series turns both on
         if planes == 1 and first.samplesperpixel > 1 and reading.frame_axis is not None:
             # tifffile labels a stack of three or four frames as colour unless it is told otherwise.
             yield from np.moveaxis(_stored(tiff, first, 0), -1, 0)
@@ -56,8 +58,8 @@ def frames(path: Path, reading: Reading) -> Frames:
         for group in groups:
             try:
                 with complaints():
-                    places = [(tiff.pages[int(i)], 0) if i < pages else (first, int(i)) for i in group]
-                    if planes > 1 and (places[0][0].is_reduced or places[0][0].is_mask):  # type: ignore[union-attr]
+                    places: list[Any] = [(tiff.pages.get(int(i)), 0) if i < pages else (first, int(i)) for i in group]
+                    if planes > 1 and (places[0][0].is_reduced or places[0][0].is_mask):
                         continue
                     channels = [_as_shown(_stored(tiff, *place), place[0], reading) for place in places]
             except MemoryError:

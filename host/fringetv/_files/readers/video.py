@@ -40,11 +40,12 @@ def pixels(frame: Any, reading: Reading | None = None) -> np.ndarray:
         values = frame.to_ndarray(format="gray16le" if deep else "gray")
     else:
         values = frame.to_ndarray(format="rgb48le" if deep else "rgb24")
-    for data in frame.side_data:
-        if data.type.name == "DISPLAYMATRIX":
-            signs = np.sign(np.frombuffer(bytes(data), np.int32)[[0, 1, 3, 4]])
-            values = upright(values, _ORIENTATIONS.get(tuple(signs.tolist()), 1), reading)
-    return values
+    # `frame.side_data` would tie the frame into a cycle, and its pixels would wait for the garbage collector.
+    matrix = require("av.sidedata.sidedata", "video").SideDataContainer(frame).get("DISPLAYMATRIX")
+    if matrix is None:
+        return values
+    signs = np.sign(np.frombuffer(bytes(matrix), np.int32)[[0, 1, 3, 4]])
+    return upright(values, _ORIENTATIONS.get(tuple(signs.tolist()), 1), reading)
 
 
 def frames(path: Path, reading: Reading) -> Frames:

@@ -1,0 +1,138 @@
+"""Take a recording through a demodulator into a file, past bad frames, and say what happened."""
+
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+from tqdm import tqdm
+
+import fringetv
+from fringetv._errors import FileError, FrameError, FringeError, SettingsError
+from fringetv._files.faults import printable
+from fringetv._files.read import Frame, Recording, read_frame, read_mask
+from fringetv._files.write import ResultWriter
+from fringetv._measurement import Measurement
+from fringetv._result import Result
+
+_MOST_REPORTS = 20  # of bad frames on the terminal; the saved file has them all
+
+
+class Demodulated(NamedTuple):
+    name: str
+    pixels: np.ndarray
+    result: Result
+
+
+class Batch:
+    """`aids` has the names of the reference's and the mask's files, under those two words."""
+
+    def __init__(
+        self, recording: Recording, writer: ResultWriter, measurement: Measurement, aids: Mapping[str, str]
+    ) -> None:
+        self._recording, self._writer, self._measurement = recording, writer, measurement
+        self._aids = aids
+        self._first: Demodulated | None = None
+        self._first_error: FringeError | None = None
+        self._reports: list[str] = []
+        self._said: set[str] = set()
+        self.bad = 0
+
+    def run(self, options: Mapping[str, Any]) -> Demodulated:
+        """Save every frame, and return the first good one."""
+        arrays = {}
+        if "reference" in self._aids:
+            arrays["reference"] = read_frame(self._aids["reference"], self._recording.picker, self._reports)
+        if "mask" in self._aids:
+            arrays["mask"] = read_mask(self._aids["mask"], self._reports)
+        try:
+            demodulator = fringetv.Demodulator(**arrays, **options)
+        except (FrameError, SettingsError) as error:
+            raise self._named(self._recording.name, error) from error
+        try:
+            with demodulator, _terminate_as_interrupt(), self._writer:
+                self._take_all(demodulator)
+        except (FringeError, KeyboardInterrupt, MemoryError) as error:
+            if not (self._writer.saved and self._recording.is_sequence):
+                raise
+            kept = f"{self._writer.name} keeps the first {self._writer.count} frames"
+            if isinstance(error, FringeError):
+                raise type(error)(f"{error}; {kept}") from error
+            _say(kept)
+            raise
+        if self._first is None:
+            assert self._first_error is not None
+            everywhere = f"; none of the {self.bad} frames could be demodulated" * (self.bad > 1)
+            raise type(self._first_error)(f"{self._first_error}{everywhere}")
+        return self._first
+
+    def _take_all(self, demodulator: Any) -> None:
+        recording = self._recording
+        chosen = recording.picker.channel
+        hidden = None if recording.is_sequence else True  # None shows the bar on a terminal only
+        with tqdm(total=recording.count, unit="frame", disable=hidden, leave=False) as bar:
+            for frame in recording:
+                self._take(frame, demodulator)
+                if self._first is None:
+                    recording.picker.channel = chosen  # a bad frame must not choose for the good ones
+                    recording.picker.note *= chosen is not None
+                else:
+                    self._report()  # not before, so that a refusal is one line
+                bar.update()
+
+    def _take(self, frame: Frame, demodulator: Any) -> None:
+        try:
+            pixels = frame.pixels()
+            self._writer.check_shape(pixels.shape)  # before it can restart the stream
+            result = demodulator.process(pixels)
+        except (FileError, FrameError) as error:
+            self._mark_bad(frame, error)
+            return
+        except SettingsError as error:
+            raise self._named(frame.name, error) from error
+        files = {f"{name}_file": printable(source) for name, source in self._aids.items()}
+        result = self._measurement.apply(result, channel=frame.picker.name, **files)
+        self._writer.append(result, frame.name)
+        self._first = self._first or Demodulated(frame.name, pixels, result)
+
+    def _mark_bad(self, frame: Frame, error: FringeError) -> None:
+        self._writer.append_bad(str(error), frame.name)
+        self._first_error = self._first_error or self._named(frame.name, error)
+        self.bad += 1
+        if self.bad <= _MOST_REPORTS:
+            self._reports.append(f"{self._named(frame.name, error)}; marked as bad")
+        elif self.bad == _MOST_REPORTS + 1:
+            self._reports.append(f"further bad frames are only listed in {self._writer.name}")
+
+    def _named(self, name: str, error: FringeError) -> FringeError:
+        """The demodulator knows no file names: add the frame's, and that of the reference or mask that it blames."""
+        blamed = "".join(f", with {aid} {printable(source)}" for aid, source in self._aids.items() if aid in str(error))
+        return type(error)(f"{name}{blamed}: {error}")
+
+    def _report(self) -> None:
+        colour = [f"{self._recording.name}: {note}" for note in [self._recording.picker.note] if note]
+        for line in (*self._recording.notes, *colour, *self._reports):
+            if line not in self._said and len(self._said) < 3 * _MOST_REPORTS:
+                self._said.add(line)
+                _say(line)
+        self._reports.clear()
+
+
+def _say(line: str) -> None:
+    tqdm.write(f"fringetv: {line}", file=sys.stderr)
+
+
+@contextmanager
+def _terminate_as_interrupt() -> Iterator[None]:
+    """A job scheduler's SIGTERM keeps the finished frames, as Ctrl-C does."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,85 @@
+"""One picture of a result: the frame, the phase, the modulation and a profile."""
+
+import io
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fringetv._errors import FileError
+from fringetv._files.atomic import atomic_write
+from fringetv._files.faults import printable
+from fringetv._files.layout import LENGTH_FIELDS
+from fringetv._files.provenance import MARK
+from fringetv._result import Result
+
+_METADATA = {".png": {"Software": MARK}, ".svg": {"Creator": MARK}, ".pdf": {"Creator": MARK}}
+_LENGTH_UNITS = ((1e6, "mm"), (1e3, "µm"), (1.0, "nm"))
+_LONGEST_SIDE = 2000  # pixels drawn; matplotlib needs some 50 bytes for each
+_LONGEST_TITLE = 100
+
+
+def check_plot_name(path: str | os.PathLike[str]) -> None:
+    if Path(path).suffix.lower() not in _METADATA:
+        raise FileError(f"{printable(path)}: a plot's suffix must be .png, .svg or .pdf")
+
+
+def save_plot(path: str | os.PathLike[str], frame: np.ndarray, result: Result, title: str) -> None:
+    check_plot_name(path)
+    suffix, picture = Path(path).suffix.lower(), io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # a name in a script that the font lacks
+        draw(frame, result, title).savefig(picture, format=suffix[1:], dpi=110, metadata=_METADATA[suffix])
+    with atomic_write(path) as file:
+        file.write(picture.getvalue())
+
+
+def measured(result: Result) -> tuple[np.ndarray, str, str]:
+    """The length if the result has one, or else the phase: its values (NaN where invalid), name and unit."""
+    for name in LENGTH_FIELDS:
+        if (length := getattr(result, name, None)) is not None:
+            largest = np.abs(length[result.valid]).max(initial=0)
+            scale, unit = next((pair for pair in _LENGTH_UNITS if largest >= 2 * pair[0]), _LENGTH_UNITS[-1])
+            return np.where(result.valid, length / np.float32(scale), np.nan), name.replace("_", " "), unit
+    return np.where(result.valid, result.phase, np.nan), "phase", "rad"
+
+
+def draw(frame: np.ndarray, result: Result, title: str) -> Any:
+    """A matplotlib Figure, made without pyplot so that it needs no display."""
+    from matplotlib.figure import Figure
+
+    height, width = frame.shape
+    figure = Figure(figsize=(12, 1.6 + 9 * float(np.clip(height / width, 0.45, 1.1))), layout="constrained")
+    title = printable(title)
+    title = title if len(title) <= _LONGEST_TITLE else "…" + title[-_LONGEST_TITLE:]
+    figure.suptitle(title, parse_math=False, usetex=False)
+    (frame_axes, map_axes), (modulation_axes, profile_axes) = figure.subplots(2, 2)
+    values, name, unit = measured(result)
+    _show(frame_axes, frame, "frame", "frame's units", "gray")
+    _show(map_axes, values, name, unit, "viridis")
+    _show(modulation_axes, np.where(result.valid, result.modulation, np.nan), "modulation", "frame's units", "magma")
+
+    # The middle row of the valid area, which a mask may have put anywhere.
+    rows = np.flatnonzero(result.valid.any(axis=1))
+    row = int(rows[len(rows) // 2]) if len(rows) else height // 2
+    map_axes.axhline(row, color="tab:red", linewidth=0.8, linestyle="--")
+    profile_axes.plot(values[row], color="tab:red", linewidth=1)
+    profile_axes.set(title=f"{name} along row {row}", xlabel="x (pixels)", ylabel=f"{name} ({unit})")
+    profile_axes.set_xlim(-0.5, width - 0.5)
+    profile_axes.grid(alpha=0.3)
+    return figure
+
+
+def _show(axes: Any, values: np.ndarray, name: str, unit: str, colours: str) -> None:
+    height, width = values.shape
+    step = -(-max(height, width) // _LONGEST_SIDE)
+    shown = np.ma.masked_invalid(values[::step, ::step].astype(float))
+    # A few hot pixels must not use up the colour scale.
+    low, high = np.percentile(shown.compressed(), (0.1, 99.9)) if shown.count() else (0, 1)
+    aspect = "equal" if 0.2 < height / width < 5 else "auto"
+    extent = (-0.5, width - 0.5, height - 0.5, -0.5)
+    image = axes.imshow(shown, cmap=colours, vmin=low, vmax=high, origin="upper", extent=extent, aspect=aspect)
+    axes.set(title=name, xlabel="x (pixels)", ylabel="y (pixels)")
+    axes.figure.colorbar(image, cax=axes.inset_axes((1.03, 0, 0.04, 1)), label=f"{name} ({unit})")
