@@ -8,7 +8,8 @@ import numpy as np
 from fringetv._backends.interface import ArraySnapshot, Snapshot
 from fringetv._errors import SettingsError
 from fringetv_reference.fixed import convert
-from fringetv_reference.fixed.datapath import Datapath
+from fringetv_reference.fixed.banded import BandedDatapath
+from fringetv_reference.fixed.format import FormatError
 from fringetv_reference.problem import Problem
 
 
@@ -17,13 +18,13 @@ def refusing_settings() -> Iterator[None]:
     """Report what the formats cannot hold as the public SettingsError."""
     try:
         yield
-    except convert.FormatError as error:
+    except FormatError as error:
         raise SettingsError(str(error)) from None
 
 
 class FixedBackend:
     def __init__(self) -> None:
-        self._datapath = Datapath()
+        self._datapath = BandedDatapath()
 
     def start(self, problem: Problem, fields: np.ndarray) -> None:
         with refusing_settings():

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fringetv_reference.fixed.format import Format, Overflow
+from fringetv_reference.fixed.format import Format, FormatError, Overflow
 from fringetv_reference.fixed.formats import CODE, FORMATS, Formats
 from fringetv_reference.fixed.registers import Registers
 from fringetv_reference.fixed.tables import QUADRANT
@@ -15,10 +15,6 @@ UNITS = (QUADRANT, 1.0, 1.0)  # what 1 in each field's format is in the float re
 LARGEST_PENALTY = 16.0
 # Rounding changes a κ of this many steps by at most 0.4%.
 FEWEST_STIFFNESS_STEPS = 128
-
-
-class FormatError(ValueError):
-    """A setting or a start that the formats cannot hold. The text names it."""
 
 
 def to_words(values: np.ndarray | float, form: Format, what: str, unit: float = 1.0) -> np.ndarray:

@@ -17,6 +17,7 @@ from fringetv_reference.fixed.tables import Table, tables_for
 from fringetv_reference.problem import BACKGROUND, FULL_TRUST, MAX_TRUST, MODULATION, PHASE
 from fringetv_reference.streaming import NEIGHBOURS, State
 
+INTEGERS: Arithmetic = IntegerArithmetic()
 KEPT_HALVINGS = 2  # a sweep keeps 1 − DAMPING = 2^−2 of the last δ
 
 
@@ -30,10 +31,9 @@ def _per_field(values: tuple[int, ...], dimensions: int) -> np.ndarray:
 
 
 class Datapath:
-    def __init__(self, formats: Formats = FORMATS, arithmetic: Arithmetic | None = None) -> None:
+    def __init__(self, formats: Formats = FORMATS, arithmetic: Arithmetic = INTEGERS) -> None:
         self.formats = formats
         self.tables = tables_for(formats)
-        arithmetic = arithmetic or IntegerArithmetic()
         self._read, self._write = arithmetic.read, arithmetic.write
 
     def interpolate(self, table: Table, position: np.ndarray, bits: int) -> np.ndarray:

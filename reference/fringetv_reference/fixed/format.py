@@ -4,6 +4,10 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 
+class FormatError(ValueError):
+    """A value that its format cannot hold, or a format that the datapath cannot use. The text names it."""
+
+
 class Rounding(Enum):
     FLOOR = "floor"  # drop the low bits
     HALF_UP = "half up"  # add half a step, then drop them

@@ -9,11 +9,41 @@ b, so that the three fields share one datapath. a, b and g are in units of the t
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 
-from fringetv_reference.fixed.format import Format, Overflow, Rounding
+from fringetv_reference.fixed.format import Format, FormatError, Overflow, Rounding
 from fringetv_reference.problem import MAX_TRUST
 
 CODE = Format("code", False, 16, 0)
 TRUST = Format("trust", False, MAX_TRUST.bit_length(), 0)
+
+# Every word, and the Jacobi diagonal, must fit the model's int32.
+FEWEST_BITS, MOST_BITS, MOST_FRACTION_BITS = 2, 30, 27
+
+# The range of these is part of their meaning: a turn, a table's domain or a table's values. Only their step can change.
+PINNED_RANGE = (
+    "carrier",
+    "phase",
+    "direction",
+    "length_squared",
+    "inverse_length",
+    "sinusoid",
+    "sensitivity",
+    "mantissa",
+    "inverse_mantissa",
+)
+
+# The formats that each stage rounds to. `convert` is the host's part, and `update` includes `advance` and the start.
+STAGES = {
+    "convert": ("carrier", "threshold", "stiffness"),
+    "scale": ("intensity",),
+    "gradient": ("gradient",),
+    "shrink": ("direction", "length_squared", "inverse_length", "gain", "shrunk"),
+    "store": ("phase_dual", "background_dual", "modulation_dual"),
+    "data_term": ("sinusoid", "residual", "sensitivity", "weight", "weighted", "pull", "curvature"),
+    "source": ("flux", "source"),
+    "reciprocal": ("mantissa", "inverse_mantissa", "reciprocal"),
+    "jacobi_sweep": ("numerator", "delta"),
+    "update": ("phase", "background", "modulation"),
+}
 
 S, U = True, False
 FLOOR, EVEN, WRAP = Rounding.FLOOR, Rounding.HALF_EVEN, Overflow.WRAP
@@ -61,6 +91,17 @@ class Formats:
     numerator: Format = Format("numerator", S, 25, 16)
     delta: Format = Format("delta", S, 21, 16)
 
+    def __post_init__(self) -> None:
+        for form in self:
+            if not (FEWEST_BITS <= form.bits <= MOST_BITS and 0 <= form.fraction <= MOST_FRACTION_BITS):
+                raise FormatError(
+                    f"{form.name} cannot be {form}: a format has {FEWEST_BITS} to {MOST_BITS} bits, and 0 to "
+                    f"{MOST_FRACTION_BITS} fraction bits"
+                )
+            same_range = getattr(Formats, form.name).with_bits(form.bits)
+            if form.name in PINNED_RANGE and form.fraction != same_range.fraction:
+                raise FormatError(f"{form.name} cannot be {form}: its range is fixed, so it would be {same_range}")
+
     @property
     def fields(self) -> tuple[Format, Format, Format]:
         return self.phase, self.background, self.modulation
@@ -71,6 +112,9 @@ class Formats:
 
     def __iter__(self) -> Iterator[Format]:
         return (getattr(self, field.name) for field in fields(self))
+
+    def __getitem__(self, name: str) -> Format:
+        return {form.name: form for form in self}[name]
 
     def replacing(self, *changed: Format) -> "Formats":
         return replace(self, **{form.name: form for form in changed})
