@@ -1,8 +1,11 @@
-"""From stored pixels to the picture that they stand for: orientation, palette and transparency."""
+"""From stored pixels to the picture that they stand for: orientation, palette, colour map and transparency."""
 
 import numpy as np
 
 from fringetv._files.reading import Reading
+
+_FEWEST_LEVELS = 16  # fewer colours could lie on a scale by chance
+_COLOUR_MAPS = ("viridis", "plasma", "inferno", "magma", "cividis", "turbo", "jet", "hot")
 
 
 def upright(pixels: np.ndarray, orientation: int, reading: Reading) -> np.ndarray:
@@ -21,14 +24,42 @@ def through_palette(indices: np.ndarray, palette: np.ndarray, reading: Reading) 
     Such a scale (ImageJ's Fire, a beam profiler's rainbow) is a smooth, bent path through colour space. The palette
     of a grey or tinted picture is straight, in whatever order, and that of a quantised photograph jumps about.
     """
-    used = palette[int(indices.min()) : int(indices.max()) + 1].astype(float)
-    if len(used) >= 32:
-        spread = np.linalg.svd(used - used.mean(axis=0), compute_uv=False)
-        smooth = np.abs(np.diff(used, axis=0)).max() <= np.ptp(used) / 8
-        if smooth and spread[1] > 0.05 * spread[0]:
-            reading.note("its palette is a false-colour scale, so the palette's index was read as the intensity")
-            return indices
+    if _is_scale(palette) or _is_scale(palette[int(indices.min()) : int(indices.max()) + 1]):
+        reading.note("its palette is a false-colour scale, so the palette's index was read as the intensity")
+        return indices
     return palette[indices]
+
+
+def _is_scale(palette: np.ndarray) -> bool:
+    if len(palette) < _FEWEST_LEVELS:
+        return False
+    colours = palette.astype(float)
+    spread = np.linalg.svd(colours - colours.mean(axis=0), compute_uv=False)
+    return bool(np.abs(np.diff(colours, axis=0)).max() <= np.ptp(colours) / 8 and spread[1] > 0.05 * spread[0])
+
+
+def without_colour_map(pixels: np.ndarray, colours: np.ndarray, reading: Reading) -> np.ndarray:
+    """The levels of 8-bit RGB or RGBA `pixels`, if their N distinct `colours` are all of one of matplotlib's maps.
+
+    `plt.imsave` colours a frame unless it is told not to, and no channel of the outcome is linear in the frame.
+    """
+    colours = colours[colours[:, -1] > 0] if colours.shape[1] == 4 else colours
+    if len(colours) < _FEWEST_LEVELS or (colours[:, 1:3] == colours[:, :1]).all():
+        return pixels
+    from matplotlib import colormaps
+
+    for name in _COLOUR_MAPS:
+        scale = _packed(colormaps[name](np.arange(256), bytes=True))
+        if np.isin(_packed(colours), scale).all():
+            reading.note(f"it is coloured by matplotlib's {name} map, which was undone")
+            order = np.argsort(scale)
+            levels = order.astype(np.uint8).take(np.searchsorted(scale[order], _packed(pixels)), mode="clip")
+            return np.dstack([levels, pixels[..., 3:]])
+    return pixels
+
+
+def _packed(colours: np.ndarray) -> np.ndarray:
+    return colours[..., :3] @ np.array([2**16, 2**8, 1], np.int32)
 
 
 def without_alpha(pixels: np.ndarray) -> np.ndarray:

@@ -1,11 +1,13 @@
 """Find the frames in a file of arrays: which variable, and which of its axes is time."""
 
 from collections.abc import Callable, Mapping
+from fnmatch import fnmatchcase
 
 import numpy as np
 
 from fringetv._errors import FileError
 from fringetv._files.appearance import without_alpha
+from fringetv._files.order import family, natural_key
 from fringetv._files.reading import Frames, Reading, check_size
 
 Shape = tuple[int, ...]
@@ -13,21 +15,25 @@ Take = Callable[[int | None, int], np.ndarray]  # (axis, index) -> that slice; a
 _THINNEST = 16  # pixels; a shorter axis is hardly the side of a frame
 
 
-def choose_variable(shapes: Mapping[str, Shape], reading: Reading) -> str:
-    """The variable that the user named, or the only one that could be a frame."""
+def choose_variables(shapes: Mapping[str, Shape], reading: Reading) -> list[str]:
+    """The variables that the user named, by a pattern if several, or the only one that could be a frame."""
     pictures = [name for name, shape in shapes.items() if sum(length >= _THINNEST for length in shape) >= 2]
     names = pictures or list(shapes)
     listing = ", ".join(f"{name} ({' × '.join(map(str, shapes[name]))})" for name in names[:8])
     listing += ", ..." * (len(names) > 8)
     if reading.variable is not None:
-        if (name := reading.variable.lstrip("/")) not in shapes:
+        name = reading.variable.lstrip("/")
+        named = [name] if name in shapes else [each for each in shapes if fnmatchcase(each, name)]
+        if not named:
             raise FileError(f"it has no array named {reading.variable!r}; it holds {listing or 'none'}")
-        return name
+        reading.variables = len(named)
+        return sorted(named, key=natural_key)
     if not names:
         raise FileError("it holds no array of numbers")
     if len(names) > 1:
-        raise FileError(f"it holds {listing}; choose one by adding :{names[0]} or the like to the file's name")
-    return names[0]
+        together = f", or :{family(names[0])} for all as a sequence" * (len(set(map(family, names))) == 1)
+        raise FileError(f"it holds {listing}; choose by adding :{names[0]} or the like to the file's name{together}")
+    return names
 
 
 def split(shape: Shape, dtype: np.dtype, take: Take, reading: Reading, matlab: bool = False) -> Frames:
@@ -46,7 +52,8 @@ def split(shape: Shape, dtype: np.dtype, take: Take, reading: Reading, matlab: b
     if len(frame_shape) not in (2, 3) or frame_shape[2:] not in ([], [3], [4]):
         raise FileError(f"{described} is neither a frame nor a sequence of grey or colour frames")
     check_size(*frame_shape)
-    reading.count = count = 1 if time is None else shape[time]
+    count = 1 if time is None else shape[time]
+    reading.count = count * reading.variables
     for index in range(count):
         pixels = take(time, index).reshape(frame_shape)
         yield without_alpha(pixels) if frame_shape[2:] == [4] else pixels

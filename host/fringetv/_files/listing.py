@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from fringetv._errors import FileError
 from fringetv._files.faults import cause, printable
+from fringetv._files.order import family, natural_key
 from fringetv._files.provenance import made_by_fringetv
 from fringetv._files.reading import Reading
 from fringetv._files.recognise import reader_name
@@ -18,16 +19,6 @@ from fringetv._files.recognise import reader_name
 class Entry(NamedTuple):
     path: Path
     variable: str | None
-
-
-def natural_key(path: Path) -> tuple[list[str | int], str]:
-    """Sorts frame9 before frame10."""
-    parts = re.split(r"([0-9]+)", str(path).casefold())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)], str(path)
-
-
-def _family(path: Path) -> str:
-    return re.sub(r"[0-9]+", "0", str(path).casefold())
 
 
 def list_files(sources: Sequence[str], reading: Reading, besides: Sequence[Path] = ()) -> tuple[list[Entry], bool]:
@@ -50,7 +41,7 @@ def list_files(sources: Sequence[str], reading: Reading, besides: Sequence[Path]
         gathered = True
     # A shell expands a pattern as 1, 10, 2. Any other order of unlike names is the user's own.
     alphabetical = list(sources) in (sorted(sources), sorted(sources, key=str.casefold))
-    if alphabetical or len({_family(entry.path) for entry in entries}) == 1:
+    if alphabetical or len({family(entry.path) for entry in entries}) == 1:
         entries.sort(key=lambda entry: natural_key(entry.path))
     return entries, gathered
 
@@ -87,14 +78,14 @@ def _folder(folder: Path, reading: Reading) -> list[Path]:
     kinds = {path: _kind(path) for path in files if not made_by_fringetv(path)}
     # Text beside pictures is their log or metadata; a few pictures beside many tables are their previews.
     binary = [path for path, kind in kinds.items() if kind == "binary"]
-    families = Counter(_family(path) for path, kind in kinds.items() if kind == "text")
-    family, tables = families.most_common(1)[0] if families else ("", 0)
+    families = Counter(family(path) for path, kind in kinds.items() if kind == "text")
+    commonest, tables = families.most_common(1)[0] if families else ("", 0)
     if binary and tables <= 2 * len(binary):
         suffixes = {path.suffix.lower() for path in binary}
     else:
-        suffixes = {Path(family).suffix} if tables else set()
+        suffixes = {Path(commonest).suffix.lower()} if tables else set()
     # By suffix, so that a damaged frame keeps its place in time.
-    paths = [path for path in kinds if path.suffix.lower() in suffixes or _family(Path(path.suffix)) in suffixes]
+    paths = [path for path in kinds if path.suffix.lower() in suffixes or family(path.suffix) in suffixes]
     if not paths:
         raise FileError("the folder holds no frames")
     stem, twins = Counter(path.stem for path in paths).most_common(1)[0]
@@ -107,6 +98,6 @@ def _folder(folder: Path, reading: Reading) -> list[Path]:
 
 def _without(besides: Sequence[Path], paths: list[Path]) -> list[Path]:
     """A reference that is numbered like the frames is one of them, and stays."""
-    families = Counter(map(_family, paths))
+    families = Counter(map(family, paths))
     apart = {path.resolve() for path in besides}
-    return [path for path in paths if families[_family(path)] > 1 or path.resolve() not in apart] or paths
+    return [path for path in paths if families[family(path)] > 1 or path.resolve() not in apart] or paths

@@ -99,7 +99,7 @@ class Recording:
 
     def _of_file(self, entry: Entry) -> Generator[Frame, None, None]:
         name, reading = printable(entry.path), self._reading
-        reading.variable, reading.count = entry.variable, None
+        reading.variable, reading.variables, reading.count = entry.variable, 1, None
         try:
             reader = reader_name(entry.path)
             if entry.variable is not None and reader not in ("npy", "hdf5", "matlab"):

@@ -9,7 +9,7 @@ _HDF5 = b"\x89HDF\r\n\x1a\n"
 # FFmpeg is always told the container: left to guess, it also follows playlists to other files and hosts.
 VIDEO_CONTAINERS = {
     "avi": rb"RIFF....AVI ",
-    "mov": rb"....(ftyp(?!hei|mif|avif|crx)|moov|mdat|wide|free)",
+    "mov": rb"\x00...(ftyp(?!hei|mif|avif|crx)|moov|wide|free)|....mdat",
     "matroska": rb"\x1a\x45\xdf\xa3",
     "mpeg": rb"\x00\x00\x01\xba",
     "mpegts": rb"G\x40[\x00\x11].{185}(G.{187}){3}|....G\x40[\x00\x11].{185}(....G.{187}){3}",

@@ -70,6 +70,14 @@ def test_stack(name, movie):
 
 
 @pytest.mark.parametrize("name", SAVERS)
+def test_one_variable_a_frame(name, movie):
+    SAVERS[name](name, **{f"shot{7 + index}": frame for index, frame in enumerate(movie)})
+    with pytest.raises(FileError, match=r":shot\* for all"):
+        everything(name)
+    np.testing.assert_array_equal(everything(f"{name}:shot*"), movie)
+
+
+@pytest.mark.parametrize("name", SAVERS)
 def test_truncated(name, movie):
     SAVERS[name](name, image=movie[0])
     os.truncate(name, Path(name).stat().st_size - 100)

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import tifffile
 from matplotlib import colormaps
+from matplotlib.image import imsave
 from PIL import Image, ImageOps
 
 from fringetv import FileError
@@ -134,6 +135,14 @@ def test_thumbnail_is_no_frame(grey):
         tiff.write(grey[::4, ::4], subfiletype=1)
         tiff.write(grey)
     np.testing.assert_array_equal(read_frame(FILE), grey)
+
+
+@pytest.mark.parametrize("colours", ["viridis", "jet", "hot", "gray"])
+def test_matplotlib_colours_are_undone(colours, grey):
+    frame = grey.astype(float)
+    frame[3, 4] = np.nan
+    imsave(FILE, frame, vmin=0, vmax=256, cmap=colours, format="png")
+    np.testing.assert_allclose(read_frame(FILE), frame, atol=1)
 
 
 def test_transparent_pixels_are_dead(grey):

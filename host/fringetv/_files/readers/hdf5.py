@@ -1,11 +1,12 @@
 """HDF5, and MATLAB 7.3, which is HDF5 with every array's axes reversed."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fringetv._files.arrays import choose_variable, split
+from fringetv._files.arrays import choose_variables, split
 from fringetv._files.faults import require
 from fringetv._files.reading import Frames, Reading
 from fringetv._files.recognise import head
@@ -30,12 +31,12 @@ def frames(path: Path, reading: Reading) -> Frames:
             enter(reading.variable.lstrip("/"), file[reading.variable])
         if not shapes:
             file.visititems(enter)
-        name = choose_variable(shapes, reading)
-        dataset = file[name]
-        matlab = reversed_axes(dataset)
+        for name in choose_variables(shapes, reading):
+            dataset = file[name]
+            matlab = reversed_axes(dataset)
+            yield from split(shapes[name], dataset.dtype, partial(_take, dataset, matlab), reading, matlab)
 
-        def take(axis: int | None, index: int) -> np.ndarray:
-            where = tuple(index if axis == other else slice(None) for other in range(dataset.ndim))
-            return dataset[where[::-1]].T if matlab else dataset[where]
 
-        yield from split(shapes[name], dataset.dtype, take, reading, matlab)
+def _take(dataset: Any, reversed_axes: bool, axis: int | None, index: int) -> np.ndarray:
+    where = tuple(index if axis == other else slice(None) for other in range(dataset.ndim))
+    return dataset[where[::-1]].T if reversed_axes else dataset[where]

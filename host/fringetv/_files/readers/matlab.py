@@ -2,12 +2,13 @@
 
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
-from fringetv._files.arrays import choose_variable, split
+from fringetv._files.arrays import choose_variables, split
 from fringetv._files.readers import mat5
 from fringetv._files.reading import Frames, Reading
 from fringetv._files.recognise import head
@@ -22,15 +23,15 @@ def frames(path: Path, reading: Reading) -> Frames:
         loaded = _loaded(file, containers or None) if version_4 or containers else {}
         shapes = {name: array.shape for name, (_, array) in streamed.items()}
         shapes |= {name: values.shape for name, values in loaded.items()}
-        name = choose_variable(shapes, reading)
-        dtype = loaded[name].dtype if name in loaded else streamed[name][0]
 
-        def take(axis: int | None, index: int) -> np.ndarray:
+        def take(name: str, axis: int | None, index: int) -> np.ndarray:
             if name in streamed:
-                return streamed[name][1].take(axis, index).astype(dtype, copy=False)
+                return streamed[name][1].take(axis, index).astype(streamed[name][0], copy=False)
             return loaded[name] if axis is None else np.moveaxis(loaded[name], axis, 0)[index]
 
-        yield from split(shapes[name], dtype, take, reading, matlab=True)
+        for name in choose_variables(shapes, reading):
+            dtype = streamed[name][0] if name in streamed else loaded[name].dtype
+            yield from split(shapes[name], dtype, partial(take, name), reading, matlab=True)
 
 
 def _loaded(file: IO[bytes], names: list[str] | None) -> dict[str, np.ndarray]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import IO
 
 from fringetv._errors import FileError
-from fringetv._files.arrays import choose_variable, split
+from fringetv._files.arrays import choose_variables, split
 from fringetv._files.reading import Frames, Reading
 from fringetv._files.recognise import head
 from fringetv._files.stored_array import StoredArray
@@ -26,8 +26,9 @@ def frames(path: Path, reading: Reading) -> Frames:
                     shapes[member.removesuffix(".npy")] = StoredArray.from_npy(stream).shape
         if not shapes:
             raise FileError("this archive holds no NumPy arrays; unpack it, or export a spreadsheet as CSV")
-        with archive.open(choose_variable(shapes, reading) + ".npy") as stream:
-            yield from _frames(stream, reading)
+        for name in choose_variables(shapes, reading):
+            with archive.open(f"{name}.npy") as stream:
+                yield from _frames(stream, reading)
 
 
 def _frames(stream: IO[bytes], reading: Reading) -> Frames:

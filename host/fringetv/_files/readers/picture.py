@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from fringetv._errors import FileError
-from fringetv._files.appearance import through_palette, upright, without_alpha
+from fringetv._files.appearance import through_palette, upright, without_alpha, without_colour_map
 from fringetv._files.faults import require
 from fringetv._files.reading import Frames, Reading, check_size
 from fringetv._files.recognise import PICTURES, head, matching
@@ -66,6 +66,8 @@ def _pixels(image: Image.Image, reading: Reading) -> np.ndarray:
     pixels = np.array(image)
     if image.mode == "I" and image.format == "PNG":  # older Pillow widens 16 bits to 32
         return pixels.astype(np.uint16)
+    if image.mode in ("RGB", "RGBA") and (counted := image.getcolors(257)):  # a map's 256, and one for NaN
+        pixels = without_colour_map(pixels, np.array([colour for _, colour in counted]), reading)
     return without_alpha(pixels) if image.mode in ("LA", "RGBA") else pixels
 
 

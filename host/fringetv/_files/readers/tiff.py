@@ -140,7 +140,8 @@ def _as_shown(pixels: np.ndarray, page: Any, reading: Reading) -> np.ndarray:
             pixels = colours[..., :3] * colours[..., 3:].astype(np.float32) / 2**page.bitspersample
         reading.note("it stores white as zero, and was inverted")
     elif photometric == PHOTOMETRIC.PALETTE:
-        pixels = through_palette(pixels[..., 0].astype(np.uint16), page.colormap.T, reading)
+        indices = pixels[..., 0].astype(np.result_type(pixels, np.uint8))
+        pixels = through_palette(indices, page.colormap.T, reading)
     elif photometric not in (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.RGB) and not decoded_to_rgb:
         raise FileError(f"its colour space is {getattr(photometric, 'name', photometric)}; save it as grey or RGB")
     if page.extrasamples and page.extrasamples[-1] and pixels.shape[2:] == (page.samplesperpixel,):
