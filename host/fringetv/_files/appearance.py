@@ -34,6 +34,8 @@ def _is_scale(palette: np.ndarray) -> bool:
     if len(palette) < _FEWEST_LEVELS:
         return False
     colours = palette.astype(float)
+    if (colours[-1] - colours[0]).max() < np.ptp(colours) / 8:  # quantisers sort from light to dark
+        return False
     spread = np.linalg.svd(colours - colours.mean(axis=0), compute_uv=False)
     return bool(np.abs(np.diff(colours, axis=0)).max() <= np.ptp(colours) / 8 and spread[1] > 0.05 * spread[0])
 

@@ -69,7 +69,7 @@ def _time_axis(shape: Shape, axes: list[int], reading: Reading, matlab: bool) ->
     usual, other = (axes[-1], axes[0]) if matlab else (axes[0], axes[-1])
     if len(axes) > 3:
         return other if matlab and shape[axes[2]] not in (3, 4) else usual
-    if shape[axes[2]] in (3, 4) and (len(shape) == 3 or axes[2] == 2):
+    if shape[axes[2]] in (3, 4) and (axes[2] == 2 or not matlab):
         reading.note(f"its array of shape {shape} was read as one colour frame; if not, give --frame-axis {axes[2]}")
         return None
     middle = shape[axes[1]]

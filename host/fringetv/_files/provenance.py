@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fringetv._files.recognise import head
 
-# Each is within the first 4 kB of the files that hold it.
+# Each is within the first 8 kB of the files that hold it.
 MARK = "fringetv result"
 _NPZ_MARK = b"format_version.npy"
 

@@ -57,11 +57,12 @@ class Recording:
         picker: ChannelPicker | None = None,
         frame_axis: int | None = None,
         besides: Sequence[Path] = (),
+        is_mask: bool = False,
     ) -> None:
         sources = [os.fspath(each) for each in ([source] if isinstance(source, str | os.PathLike) else source)]
         self.name = printable(sources[0]) + (f" and {len(sources) - 1} more" if len(sources) > 1 else "")
         self.picker = picker or ChannelPicker()
-        self._reading = Reading(frame_axis=frame_axis)
+        self._reading = Reading(frame_axis=frame_axis, is_mask=is_mask)
         entries, gathered = list_files(sources, self._reading, besides)
         self.files = [entry.path for entry in entries]
         self._frames = self._of_files(entries) if gathered else self._of_file(entries[0])
@@ -120,8 +121,8 @@ class Recording:
             raise FileError(f"{name}: {cause(error)}") from error
 
 
-def _only_frame(source: Source, picker: ChannelPicker | None, notes: list[str] | None) -> Frame:
-    with Recording(source, picker) as recording:
+def _only_frame(recording: Recording, notes: list[str] | None) -> Frame:
+    with recording:
         frame, *others = islice(recording, 2)
     if others:
         raise FileError(f"{recording.name}: it holds several frames, where one is needed")
@@ -134,7 +135,7 @@ def _only_frame(source: Source, picker: ChannelPicker | None, notes: list[str] |
 
 def read_frame(source: Source, picker: ChannelPicker | None = None, notes: list[str] | None = None) -> np.ndarray:
     """The one frame of `source`: H × W, in the file's own dtype. Choices made on the way are added to `notes`."""
-    frame = _only_frame(source, picker, notes)
+    frame = _only_frame(Recording(source, picker), notes)
     try:
         return frame.pixels()
     except FileError as error:
@@ -143,7 +144,7 @@ def read_frame(source: Source, picker: ChannelPicker | None = None, notes: list[
 
 def read_mask(source: Source, notes: list[str] | None = None) -> np.ndarray:
     """H × W bool: True where any channel of `source` is neither zero nor NaN."""
-    values = np.atleast_3d(_only_frame(source, None, notes).channels())
+    values = np.atleast_3d(_only_frame(Recording(source, is_mask=True), notes).channels())
     # In a black and white picture, the nearly black pixels are JPEG's ringing or a brush's soft edge.
     drawn = values.dtype == np.uint8 and values.max() >= 192
-    return (values >= 128 if drawn else np.abs(values.astype(np.float32)) > 0).any(axis=2)
+    return (values >= 128 if drawn else (values != 0) & ~np.isnan(values)).any(axis=2)

@@ -16,6 +16,7 @@ MAX_CHANNELS = 16
 class Reading:
     variable: str | None = None
     frame_axis: int | None = None
+    is_mask: bool = False
     variables: int = 1  # how many of the file's variables are read, one after another
     count: int | None = None  # of frames; set by the reader before its first, where the header tells
     notes: list[str] = field(default_factory=list)

@@ -31,7 +31,7 @@ _READERS = {
     "netpbm": rb"P[2356]\s+(#|\d+\s)",
     "tiff": rb"II[*+]\x00|MM\x00[*+]",
     "npy": rb"\x93NUMPY|PK\x03\x04|PK\x05\x06",
-    "hdf5": re.escape(_HDF5) + rb"|MATLAB 7\.3 MAT|.{512}" + re.escape(_HDF5),
+    "hdf5": rb"MATLAB 7\.3 MAT|(|.{512}|.{1024}|.{2048}|.{4096})" + re.escape(_HDF5),
     "matlab": rb".{124}(\x00\x01IM|\x01\x00MI)",
     "video": b"|".join(VIDEO_CONTAINERS.values()),
 }
@@ -39,7 +39,7 @@ _READERS = {
 
 def head(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(4096)
+        return file.read(8192)
 
 
 def matching(signatures: dict[str, bytes], start: bytes) -> str | None:

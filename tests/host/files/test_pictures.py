@@ -186,6 +186,16 @@ def test_mask(form, grey):
     np.testing.assert_array_equal(read_mask(FILE), mask)
 
 
+def test_tiff_mask_is_not_inverted(grey):
+    tifffile.imwrite(FILE, grey > 150, photometric="miniswhite")  # as tifffile saves bool unless told otherwise
+    np.testing.assert_array_equal(read_mask(FILE), grey > 150)
+
+
+def test_quantised_tint_is_no_false_colour_scale(grey):
+    Image.fromarray(np.dstack([grey, (grey / 16) ** 2, grey * 0]).astype(np.uint8)).save(FILE, "GIF")
+    assert np.corrcoef(read_frame(FILE).ravel(), grey.ravel())[0, 1] > 0.95
+
+
 def png_header(side):
     chunk = b"IHDR" + struct.pack(">IIBBBBB", side, side, 8, 0, 0, 0, 0)
     return b"\x89PNG\r\n\x1a\n\0\0\0\r" + chunk + struct.pack(">I", zlib.crc32(chunk))

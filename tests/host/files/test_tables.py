@@ -58,6 +58,7 @@ LAYOUTS = {
         *(f"{5 - 0.0345 * i:.2f},{row}" for i, row in enumerate(lines(g))),
     ],
     "padded titles": lambda g: ["Gain,2" + "," * 60, "62,45" + "," * 60, "," * 61, *lines(g), "End" + "," * 61],
+    "long header": lambda g: [*(f"Parameter {i},{i}" for i in range(200)), *lines(g)],
     "margin": lambda g: [",," + row for row in lines(g)],
     "empty rows": lambda g: [*lines(g[:20]), "", "," * 61, *lines(g[20:]), "", ""],
     "Excel's hint": lambda g: ["sep=;", *lines(g, ";")],
@@ -79,7 +80,14 @@ def test_a_ramp_of_light_is_not_taken_for_row_numbers():
 @pytest.mark.parametrize("spelling", ["", "NaN", "-nan(ind)", "#N/A", "#DIV/0!", "NA", "1.#QNAN", "inf"])
 def test_dead_pixels(spelling, grey):
     frame = grey.astype(float)
-    frame[0, 0] = frame[5, 7:30] = frame[44, 61] = np.nan
+    frame[0, 0] = frame[5, 7:30] = frame[25] = frame[44, 61] = np.nan
+    np.testing.assert_array_equal(read(lines(frame, ",", lambda v: spelling if np.isnan(v) else f"{v:g}")), frame)
+
+
+@pytest.mark.parametrize("spelling", ["", "NaN"])
+def test_a_round_aperture_keeps_its_place(spelling, grey):
+    y, x = np.indices(grey.shape)
+    frame = np.where(np.hypot(x - 35, y - 20) < 9, grey, np.nan)
     np.testing.assert_array_equal(read(lines(frame, ",", lambda v: spelling if np.isnan(v) else f"{v:g}")), frame)
 
 

@@ -1,6 +1,7 @@
 """The cells of a text table: how a line divides into them, and how they spell numbers."""
 
 import csv
+import heapq
 import re
 from collections.abc import Callable, Sequence
 
@@ -14,8 +15,8 @@ _NUMBER = (
     rf"[+\-−]?(?:\d+(?:[.,]\d+|\.)?|[.,]\d+|[1-9]\d{{0,2}}(?:[.,{_GROUPING}]\d{{3}})+(?:[.,]\d+)?)(?:[ed][+\-−]?\d+)?"
 )
 _MISSING = r"[+\-−]?(?:nan(?:\(\w*\))?|inf(?:inity)?|∞|1[.,]#\w+)|#[\w/]+[!?]?|n/?a|null|none|-+|\?"
-# These three work on a row's cells joined by tabs: one search of a row is far quicker than one of each cell.
-_NUMBER_CELL = re.compile(rf"(?<![^\t])(?:{_NUMBER})(?![^\t])", re.IGNORECASE)
+_PROSE = re.compile(r"[^\W\d]{4,}")
+# These two work on a row's cells joined by tabs: one search of a row is far quicker than one of each cell.
 _MISSING_CELL = re.compile(rf"(?<![^\t])(?:{_MISSING}|)(?![^\t])", re.IGNORECASE)
 _TEXT_CELL = re.compile(rf"(?<![^\t])(?!(?:{_NUMBER}|{_MISSING})(?![^\t]))[^\t]+", re.IGNORECASE)
 # A writer that gives 12 for 12.000 also shortens one decimal in ten, so this many with three digits are no decimals.
@@ -36,15 +37,13 @@ def texts(row: str) -> list[str]:
 
 
 def find_separator(lines: Sequence[str]) -> str:
-    """The first separator that makes rows of numbers out of most of the longest lines."""
-    longest = sorted(lines, key=len)[-max(len(lines) // 2, 1) :]
-    sample = [line[:2000] for line in longest[:: max(len(longest) // 9, 1)]]
+    """The first separator that makes rows of numbers out of most of the lines that are richest in figures."""
+    sample = heapq.nlargest(7, (line[:2000] for line in lines), key=lambda line: len(_PROSE.sub("", line)))
     for separator in _SEPARATORS:
         rows = [divide(line, separator) for line in sample]
-        good = [len(_NUMBER_CELL.findall(row)) >= 2 and 5 * len(texts(row)) <= row.count("\t") + 1 for row in rows]
-        if any(good) and 2 * sum(5 * len(texts(row)) <= row.count("\t") + 1 for row in rows) > len(rows):
+        if 2 * sum("\t" in row and 5 * len(texts(row)) <= row.count("\t") + 1 for row in rows) >= len(rows):
             return separator
-    if any(_NUMBER_CELL.fullmatch(line.strip()) for line in sample):
+    if any(re.fullmatch(_NUMBER, line.strip(), re.IGNORECASE) for line in sample):
         raise FileError("it holds one number a line, which is one-dimensional; a frame needs rows and columns")
     raise FileError("it is text, but holds no table of numbers")
 

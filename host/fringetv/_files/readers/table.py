@@ -1,7 +1,7 @@
 """Text tables, as spreadsheets and camera software export them: one row of pixels a line."""
 
 from collections import Counter
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,17 +33,18 @@ class _Row(NamedTuple):
 
 
 def frames(path: Path, reading: Reading) -> Frames:
-    rows = _numeric_rows(_rows(path))
-    rows = _table(rows, reading)
+    lines = _rows(path)
+    rows = _table(_numeric_rows([row for row in lines if row.cells.strip("\t")]), reading)
+    rows = _with_margins(rows, lines) if _is_aperture(rows) else _without_margins(rows, reading)
     parse = number_parser([row.cells for row in rows], reading.note)
     blocks = _blocks(rows, reading)
     reading.count = len(blocks)
     for block in blocks:
-        yield _without_coordinates(np.stack([parse(row.cells) for row in block]), reading)
+        table = np.stack([parse(row.cells) for row in block])
+        yield _without_coordinates(_with_dead_rows(table, block, lines, reading), reading)
 
 
 def _rows(path: Path) -> list[_Row]:
-    """The lines that are not empty."""
     if path.stat().st_size > _MAX_BYTES:
         raise FileError(f"a text table of more than {_MAX_BYTES:,} bytes is over the limit; save it as TIFF or NPY")
     data = path.read_bytes()
@@ -56,8 +57,7 @@ def _rows(path: Path) -> list[_Row]:
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     lines = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a\0").split("\n")
     separator = find_separator([line for line in lines if line.strip()] or [""])
-    rows = (_Row(number, divide(line, separator)) for number, line in enumerate(lines, 1))
-    return [row for row in rows if row.cells.strip("\t")]
+    return [_Row(number, divide(line, separator)) for number, line in enumerate(lines, 1)]
 
 
 def _numeric_rows(rows: list[_Row]) -> list[_Row]:
@@ -91,7 +91,7 @@ def _counts_up(cells: list[str]) -> bool:
 
 
 def _table(rows: list[_Row], reading: Reading) -> list[_Row]:
-    """The rows of pixels, all of one width, without the empty columns around them."""
+    """The rows of pixels, all of one width but for a separator at the end."""
     width = Counter(row.width for row in rows).most_common(1)[0][0]
     filled = Counter(row.filled for row in rows).most_common(1)[0][0]
     if len(rows) == 1 or filled == 1:
@@ -104,22 +104,59 @@ def _table(rows: list[_Row], reading: Reading) -> list[_Row]:
         if row.width != width and not (row.filled == filled and abs(row.width - width) == 1):
             cut = "the file is truncated: " * (row is rows[-1] and row.width < width)
             raise FileError(f"{cut}line {row.line} has {row.width} cells, and the others have {width}")
+    return rows
+
+
+def _is_aperture(rows: list[_Row]) -> bool:
+    """Whether empty cells surround a round patch of numbers, so that the empty margins too are dead pixels."""
+    top, middle, bottom = (sum(map(bool, row.cells.split("\t"))) for row in (rows[0], rows[len(rows) // 2], rows[-1]))
+    return 1.5 * max(top, bottom) < middle and len({row.width for row in rows}) == 1
+
+
+def _with_margins(rows: list[_Row], lines: list[_Row]) -> list[_Row]:
+    def margin(outwards: list[_Row]) -> list[_Row]:
+        return list(takewhile(lambda row: row.cells == "\t" * (rows[0].width - 1), outwards))
+
+    return margin(lines[: rows[0].line - 1][::-1])[::-1] + rows + margin(lines[rows[-1].line :])
+
+
+def _without_margins(rows: list[_Row], reading: Reading) -> list[_Row]:
     left = min(len(row.cells) - len(row.cells.lstrip("\t")) for row in rows)
     right = max(row.filled for row in rows)
+    if left or right + 1 < rows[0].width:
+        reading.note("the empty columns beside its table were left out")
     return [row._replace(cells=(row.cells.rstrip("\t") + "\t" * (right - row.filled))[left:]) for row in rows]
 
 
 def _blocks(rows: list[_Row], reading: Reading) -> list[list[_Row]]:
     """The frames: one, unless other lines divide the rows into equal parts that are each a frame's shape."""
     blocks = [[row for _, row in run] for _, run in groupby(enumerate(rows), lambda pair: pair[1].line - pair[0])]
-    if len(blocks) == 1 or len(blocks) == len(rows):  # the second is double spacing
-        return [rows]
-    if len(set(map(len, blocks))) == 1 and 2 * len(blocks[0]) > rows[0].width:
+    if len(blocks) > 1 and len(set(map(len, blocks))) == 1 and 2 * len(blocks[0]) > rows[0].width:
         reading.note(f"its {len(blocks)} tables of {len(blocks[0])} rows were read as a sequence")
         return blocks
-    gap = next(above.line + 1 for above, below in pairwise(rows) if below.line > above.line + 1)
-    reading.note(f"lines without numbers, the first being line {gap}, were skipped; write a dead row as NaN")
     return [rows]
+
+
+def _with_dead_rows(table: np.ndarray, rows: list[_Row], lines: list[_Row], reading: Reading) -> np.ndarray:
+    """Rows of empty cells are spacing, unless the fringes jump across them as far as across so many rows of pixels."""
+    dead = []
+    for index, (above, below) in enumerate(pairwise(rows), 1):
+        if gap := lines[above.line : below.line - 1]:
+            if all(row.width > 1 and not row.cells.strip("\t") for row in gap) and _jumps(table, index, len(gap)):
+                dead += [index] * len(gap)
+            elif gap[0].width > 1 and not gap[0].cells.strip("\t"):
+                reading.note("rows of empty cells were skipped; write a dead row as NaN")
+    return np.insert(table, dead, np.nan, axis=0) if dead else table
+
+
+def _jumps(table: np.ndarray, index: int, skipped: int) -> bool:
+    def change(lower: np.ndarray, upper: np.ndarray) -> float:
+        differences = np.abs(lower - upper)
+        return float(np.nansum(differences) / max(np.isfinite(differences).sum(), 1))
+
+    near = table[max(index - 8 - skipped, 0) : index + 8 + skipped]
+    adjacent, apart = change(near[1:], near[:-1]), change(near[skipped + 1 :], near[: -skipped - 1])
+    return apart > 1.3 * adjacent and change(table[index], table[index - 1]) > (adjacent + apart) / 2
 
 
 def _is_axis(values: np.ndarray) -> bool:

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -122,8 +123,10 @@ def _stored(tiff: Any, page: Any, plane: int) -> np.ndarray:
     else:
         try:
             pixels = page.asarray(maxworkers=1)
-        except (ValueError, ImportError, NotImplementedError):
+        except (ValueError, ImportError, NotImplementedError) as error:
             require("imagecodecs", "this TIFF's compression")
+            if re.search("imagecodecs|not supported", str(error)):
+                raise FileError(f"its encoding cannot be decoded ({error}); save it uncompressed") from error
             raise
     separate, _, height, width, _ = page.shaped
     return np.moveaxis(pixels.reshape(separate, height, width, -1), 0, -1).reshape(height, width, -1)
@@ -133,7 +136,9 @@ def _as_shown(pixels: np.ndarray, page: Any, reading: Reading) -> np.ndarray:
     # A missing tag would read as 0, which is MINISWHITE.
     photometric = page.tags.valueof("PhotometricInterpretation", PHOTOMETRIC.MINISBLACK)
     decoded_to_rgb = photometric == PHOTOMETRIC.YCBCR and page.compression in (6, 7)
-    if photometric in (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.SEPARATED):
+    if photometric == PHOTOMETRIC.MINISWHITE and reading.is_mask:  # how tifffile and ImageJ both save a mask
+        reading.note("it stores white as zero; its non-zero pixels, which a viewer shows black, mark the fringes")
+    elif photometric in (PHOTOMETRIC.MINISWHITE, PHOTOMETRIC.SEPARATED):
         colours = pixels[..., : pixels.shape[2] - len(page.extrasamples)]
         colours[...] = _inverted(colours, page.bitspersample)
         if photometric == PHOTOMETRIC.SEPARATED and colours.shape[2] == 4:
