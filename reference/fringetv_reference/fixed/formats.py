@@ -54,9 +54,9 @@ class Formats:
     # The state word. What is fed back rounds ties to even: it drops few bits, so ties are common and would add up.
     carrier: Format = Format("carrier", S, 12, 10, EVEN, WRAP)
     phase: Format = Format("phase", S, 15, 13, EVEN, WRAP)
-    background: Format = Format("background", S, 16, 10, EVEN)
-    modulation: Format = Format("modulation", U, 14, 10, EVEN)
-    phase_dual: Format = Format("phase_dual", S, 10, 11, EVEN)
+    background: Format = Format("background", S, 15, 9, EVEN)
+    modulation: Format = Format("modulation", U, 13, 9, EVEN)
+    phase_dual: Format = Format("phase_dual", S, 11, 12, EVEN)
     background_dual: Format = Format("background_dual", S, 8, 9, EVEN)
     modulation_dual: Format = Format("modulation_dual", S, 8, 9, EVEN)
     # registers

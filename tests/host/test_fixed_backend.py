@@ -1,0 +1,123 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from fringetv import SettingsError
+from fringetv._backends.fixed import FixedBackend
+from fringetv._backends.plain import PlainBackend
+from fringetv_reference import patterns
+from fringetv_reference.fixed import golden
+from fringetv_reference.operators import wrap
+from fringetv_reference.problem import FULL_TRUST, PHASE, Problem, Response, Weights
+
+LIMIT = 0.002  # rad RMS
+VECTORS = golden.load()
+_, PROBLEM, FIELDS, (STEP,) = VECTORS[0]
+
+
+def started(backend, problem=PROBLEM, fields=FIELDS):
+    backend.start(problem, fields)
+    return backend
+
+
+def phase_error(backends, pixels, iterations, piston):
+    fixed, reference = (backend.run(pixels, iterations, piston).fields()[PHASE] for backend in backends)
+    return wrap(fixed - reference)
+
+
+def rms(error):
+    return np.sqrt(np.mean(np.square(error), axis=(-2, -1)))
+
+
+def test_one_backend_replays_the_golden_vectors_and_its_snapshots_stay():
+    backend, snapshots = FixedBackend(), []
+    for vector in VECTORS:
+        backend.start(vector.problem, vector.fields)
+        snapshots += [(backend.run(step.pixels, step.iterations, step.piston), step) for step in vector.steps]
+    backend.close()
+    for snapshot, step in snapshots:
+        assert snapshot.backend == "fixed" and snapshot.fields().dtype == np.float32
+        np.testing.assert_array_equal(snapshot.fields(), step.exact)
+
+
+@pytest.mark.parametrize("penalty", [4, 16])
+@pytest.mark.parametrize("fidelity", [0.1, 12])
+def test_the_corners_of_the_settings_stay_close_to_float(fidelity, penalty):
+    problem = replace(PROBLEM, weights=Weights(fidelity, penalty, (1, 2, 2)))
+    backends = [started(backend, problem) for backend in (FixedBackend(), PlainBackend())]
+    assert rms(phase_error(backends, STEP.pixels, 40, 0)) < LIMIT
+
+
+@pytest.mark.parametrize(
+    ("weights", "named"),
+    [
+        (Weights(4, 3.9, (1, 2, 2)), "penalty must be from 4 to 16"),
+        (Weights(4, 17, (1, 2, 2)), "penalty must be from 4 to 16"),
+        (Weights(500, 5, (1, 2, 2)), "fidelity must be .* not 500"),
+        (Weights(0.001, 5, (1, 2, 2)), "fidelity must be .* not 0.001"),
+        (Weights(4, 5, (1, 2, 0.01)), "tv_weights has 0.01 for modulation"),
+    ],
+)
+def test_weights_beyond_the_formats_are_refused_by_name(weights, named):
+    with pytest.raises(SettingsError, match=named):
+        started(FixedBackend(), replace(PROBLEM, weights=weights))
+
+
+@pytest.mark.parametrize(
+    ("field", "value", "named"),
+    [(0, np.nan, "phase"), (1, -33, "background"), (2, 16, "modulation"), (2, -0.1, "modulation")],
+)
+def test_a_start_beyond_the_formats_is_refused_by_name_and_changes_nothing(field, value, named):
+    backend, fields = started(FixedBackend()), FIELDS.copy()
+    fields[field, 3, 4] = value
+    with pytest.raises(SettingsError, match=f"start's {named}"):
+        backend.start(replace(PROBLEM, weights=Weights(1, 8, (1, 1, 1))), fields)
+    np.testing.assert_array_equal(backend.run(STEP.pixels, STEP.iterations, 0).fields(), STEP.exact)
+
+
+@pytest.mark.parametrize(
+    ("response", "named"),
+    [
+        (Response(0, 255, np.linspace(0, 40, 257)), "response curve reaches 40"),
+        (Response(0, 255, np.zeros(256)), "257 knots"),
+        (Response(0, 70000, np.zeros(257)), "camera codes"),
+    ],
+)
+def test_a_response_beyond_the_formats_is_refused_by_name(response, named):
+    with pytest.raises(SettingsError, match=named):
+        started(FixedBackend(), replace(PROBLEM, response=response))
+
+
+SHAPE = (16, 24)
+STEPS = patterns.steps(SHAPE)
+
+
+def frame(offset, noise, seed=0):
+    return patterns.fringes(STEPS + offset, period=5, noise=noise, seed=seed)
+
+
+def streams(fidelity):
+    carrier = wrap(patterns.plane(SHAPE, frame(0, 0).carrier))
+    problem = Problem(carrier, np.full(SHAPE, FULL_TRUST, np.uint8), PROBLEM.response, Weights(fidelity, 5, (1, 2, 2)))
+    fields = np.stack([STEPS, np.zeros(SHAPE), np.ones(SHAPE)]).astype(np.float32)
+    return [started(backend, problem, fields) for backend in (FixedBackend(), PlainBackend())]
+
+
+def test_the_error_does_not_grow_over_a_thousand_frames_and_many_turns():
+    backends, drift = streams(fidelity=2), 0.11
+    # The piston falls short of the drift, so that the iterations too have to turn the phase.
+    errors = np.array([phase_error(backends, frame(n * drift, 3, n).frame, 12, 0.8 * drift) for n in range(1000)])
+    assert rms(errors).max() < LIMIT
+    assert rms(errors[-200:]).mean() < 1.2 * rms(errors[20:220]).mean()
+    assert abs(errors.mean()) < LIMIT / 20
+
+
+@pytest.mark.parametrize("fidelity", [0.1, 2, 12])
+def test_a_frozen_frame_shows_no_dead_zone_or_limit_cycle(fidelity):
+    """No fresh noise shakes the words loose here."""
+    backends, pixels = streams(fidelity), frame(0, 2).frame
+    assert rms([phase_error(backends, pixels, 12, 0) for _ in range(100)]).max() < LIMIT
+    # One iteration at a time, since a cycle of 2, 3 or 4 would hide in frames of 12.
+    swing = np.ptp([phase_error(backends, pixels, 1, 0) for _ in range(24)], axis=0)
+    assert rms(swing) < LIMIT / 2
