@@ -1,7 +1,13 @@
 """The core's AXI4-Lite registers and its ID. The Verilog's copy of them is generated from this file."""
 
 import zlib
+from dataclasses import fields
 from enum import IntEnum, IntFlag
+
+from fringetv_reference.fixed.formats import FORMATS, Formats
+from fringetv_reference.fixed.registers import Registers
+from fringetv_reference.fixed.tables import tables_for
+from fringetv_reference.fixed.word import layout
 
 REGISTER_BITS = 32
 REGISTER_BYTES = REGISTER_BITS // 8
@@ -25,13 +31,15 @@ class Register(IntEnum):
     ITERATIONS = 0x28  # 0..CASCADE
     PIXELS = 0x2C  # a Pixels
     PISTON = 0x30  # added to φ in a pass that takes pixels
-    THRESHOLD = 0x34  # τ
-    STIFFNESS_PHASE = 0x38  # κ for φ, a and b
-    STIFFNESS_BACKGROUND = 0x3C
-    STIFFNESS_MODULATION = 0x40
-    LOW = 0x44  # the response's low, high and shift
-    HIGH = 0x48
-    SHIFT = 0x4C
+    THRESHOLD_PHASE = 0x34  # τ for φ, a and b
+    THRESHOLD_BACKGROUND = 0x38
+    THRESHOLD_MODULATION = 0x3C
+    STIFFNESS_PHASE = 0x40  # κ likewise
+    STIFFNESS_BACKGROUND = 0x44
+    STIFFNESS_MODULATION = 0x48
+    LOW = 0x4C  # the response's low, high and shift
+    HIGH = 0x50
+    SHIFT = 0x54
     CURVE = 0x800  # write only: the response's knots, one to a register, in two's complement
 
 
@@ -67,12 +75,38 @@ class Pixels(IntEnum):
     UINT16 = 2
 
 
-def _core_id() -> int:
-    """A checksum of all that a driver and a bitstream must agree on."""
-    names = [
-        (name, int(item)) for kind in (Register, Control, Status, Pixels) for name, item in kind.__members__.items()
+THRESHOLDS = (Register.THRESHOLD_PHASE, Register.THRESHOLD_BACKGROUND, Register.THRESHOLD_MODULATION)
+STIFFNESSES = (Register.STIFFNESS_PHASE, Register.STIFFNESS_BACKGROUND, Register.STIFFNESS_MODULATION)
+
+
+def register_value(word: int) -> int:
+    """A word of the fixed-point model as it is written: a plain int, in two's complement."""
+    return int(word) & (1 << REGISTER_BITS) - 1
+
+
+def register_writes(registers: Registers) -> dict[int, int]:
+    """The value to write at each offset, so that the core works with the model's `registers`."""
+    words = {
+        Register.LOW: registers.low,
+        Register.HIGH: registers.high,
+        Register.SHIFT: registers.shift,
+        **dict(zip(THRESHOLDS, registers.threshold, strict=True)),
+        **dict(zip(STIFFNESSES, registers.stiffness, strict=True)),
+        **{Register.CURVE + REGISTER_BYTES * index: knot for index, knot in enumerate(registers.curve)},
+    }
+    return {int(offset): register_value(word) for offset, word in words.items()}
+
+
+def core_id(formats: Formats = FORMATS) -> int:
+    """A checksum of what a driver and a bitstream must agree on: formats, state word, tables and this map."""
+    tables = tables_for(formats)
+    agreed = [
+        [(form.name, str(form), form.rounding.name, form.overflow.name) for form in formats],
+        [(slot.name, slot.offset, slot.format.bits) for slot in layout(formats)],
+        [getattr(tables, field.name).knots.tolist() for field in fields(tables)],
+        [(item.name, item.value) for kind in (Register, Control, Status, Pixels) for item in kind],
     ]
-    return zlib.crc32(repr(names).encode())
+    return zlib.crc32(repr(agreed).encode())
 
 
-CORE_ID = _core_id()
+CORE_ID = core_id()

@@ -1,0 +1,1 @@
+"""From the fixed-point model's definitions and the DSLX sources to Verilog. Run `python -m hls.generator`."""

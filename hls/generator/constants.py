@@ -1,0 +1,67 @@
+"""The numbers that the DSLX and the hand-written Verilog share, worked out from the fixed-point model."""
+
+from itertools import accumulate
+
+from fringetv_reference import problem, streaming
+from fringetv_reference.fixed.datapath import KEPT_HALVINGS
+from fringetv_reference.fixed.formats import CODE, FORMATS, TRUST
+from fringetv_reference.fixed.word import WORD_BITS, bits_used, layout
+
+EVERY_FORMAT = (CODE, TRUST, *FORMATS)
+AXES = ("x", "y")
+BORDER = ("first_column", "last_column", "first_row", "last_row")  # from the top bit down
+
+
+def word_ranges() -> dict[str, range]:
+    """Which bits of the state word hold what. The stages take the fields, and the duals, as one run of bits."""
+    slots = {slot.name: range(slot.offset, slot.offset + slot.format.bits) for slot in layout()}
+    if bits_used() < WORD_BITS:
+        slots["spare"] = range(bits_used(), WORD_BITS)
+    groups = {
+        "fields": [form.name for form in FORMATS.fields],
+        "duals": [f"{form.name}_{axis}" for form in FORMATS.duals for axis in AXES],
+    }
+    for group, names in groups.items():
+        bits = [bit for name in names for bit in slots[name]]
+        slots[group] = range(bits[0], bits[-1] + 1)
+        if bits != list(slots[group]):
+            raise ValueError(f"the state word must hold {', '.join(names)} side by side, in that order")
+    return slots
+
+
+def pixel_ranges() -> dict[str, range]:
+    """The same for a pixel inside the cascade: its state, and above that all that an iteration leaves as it is."""
+    word = word_ranges()
+    state = ("fields", "duals")
+    widths = {name: len(word[name]) for name in state}
+    widths |= {name: len(bits) for name, bits in word.items() if not any(bits.start in word[s] for s in state)}
+    widths |= {"g": FORMATS.intensity.bits, "scaled_trust": TRUST.bits}
+    ends = accumulate(widths.values())
+    ranges = {name: range(end - bits, end) for (name, bits), end in zip(widths.items(), ends, strict=True)}
+    return ranges | {"given": range(ranges["duals"].stop, sum(widths.values()))}
+
+
+def constants() -> dict[str, int]:
+    segment_bits = (problem.CURVE_SEGMENTS - 1).bit_length()
+    along_bits = CODE.bits - segment_bits  # also the largest shift
+    ranges = word_ranges()
+    return {
+        "FIELDS": len(FORMATS.fields),
+        "AXES": len(AXES),
+        "PHASE": problem.PHASE,
+        "BACKGROUND": problem.BACKGROUND,
+        "MODULATION": problem.MODULATION,
+        "FULL_TRUST": problem.FULL_TRUST,
+        "MAX_TRUST": problem.MAX_TRUST,
+        "NEIGHBOURS": streaming.NEIGHBOURS,
+        "KEPT_HALVINGS": KEPT_HALVINGS,
+        "SEGMENT_BITS": segment_bits,
+        "ALONG_BITS": along_bits,
+        "SHIFT_BITS": along_bits.bit_length(),
+        "BORDER_BITS": len(BORDER),
+        "WORD_BITS": WORD_BITS,
+        "PIXEL_BITS": pixel_ranges()["given"].stop,
+        "FIELDS_BITS": len(ranges["fields"]),
+        "DUALS_BITS": len(ranges["duals"]),
+        **{f"{form.name.upper()}_BITS": form.bits for form in EVERY_FORMAT},
+    }
