@@ -1,0 +1,59 @@
+"""Open the `fpga` backend. Loading an overlay takes seconds, so a process does it once, and its streams share it."""
+
+import asyncio
+import threading
+import warnings
+from pathlib import Path
+
+import pynq
+
+from fringetv._fpga import discovery
+from fringetv._fpga.accelerator import Accelerator
+from fringetv._fpga.backend import FpgaBackend
+from fringetv._fpga.claim import Claim
+from fringetv._fpga.pynq_errors import reporting
+
+
+def _device() -> pynq.Device:
+    with reporting("pynq finds no device", "source /etc/profile.d/xrt_setup.sh first"), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            asyncio.get_event_loop()
+        except RuntimeError:  # pynq's device asks for this thread's loop, and only the main thread is born with one
+            asyncio.set_event_loop(asyncio.new_event_loop())
+        return pynq.Device.active_device
+
+
+def _replaced(path: Path) -> bool:
+    """Whether pynq's record, which all processes share, names another overlay as the last one loaded."""
+    record = pynq.pl_server.load_global_state() if pynq.pl_server.global_state_file_exists() else None
+    return record is not None and record.bitfile_name != str(path)
+
+
+class Board:
+    def __init__(self) -> None:
+        self._opening = threading.Lock()
+        self._claim = Claim()
+        self._version: tuple[Path, int, int] | None = None
+
+    def open(self) -> FpgaBackend:
+        with self._opening, reporting("cannot open the FPGA"):
+            path = discovery.overlay_path()
+            alone = self._claim.take(discovery.FPGA_MANAGER)
+            try:
+                if alone:  # a new copy of the overlay is taken up, but never under an open stream
+                    self._choose(path)
+                self._accelerator.prepare(replaced=alone and _replaced(path))
+                return FpgaBackend("fpga", self._accelerator, self._claim.release)
+            except BaseException:
+                self._claim.release()
+                raise
+
+    def _choose(self, path: Path) -> None:
+        version = (path, path.stat().st_mtime_ns, path.with_suffix(".hwh").stat().st_mtime_ns)
+        if version != self._version:
+            self._accelerator = Accelerator(path, _device())
+            self._version = version
+
+
+BOARD = Board()

@@ -1,0 +1,56 @@
+"""A board's contiguous memory, behind the worst cache that the rules allow.
+
+The processor has a copy of each buffer to itself, so a forgotten flush or invalidate always gives wrong data.
+"""
+
+import math
+import threading
+from typing import Any, NamedTuple
+
+import numpy as np
+from pynq.buffer import PynqBuffer
+
+BASE, SIZE, PAGE = 0x1800_0000, 128 << 20, 4096  # the top quarter of a PYNQ-Z2's memory
+FRESH, FREED = 0xA5, 0xDD  # what the bytes hold that nobody should read
+
+
+class Block(NamedTuple):
+    cached: np.ndarray  # what the processor sees
+    stored: np.ndarray  # what the DMA sees
+
+
+class Memory:
+    def __init__(self) -> None:
+        self.blocks: dict[int, Block] = {}  # by address
+        self._lock = threading.RLock()  # a buffer may be collected, and so freed, within `allocate`
+
+    def allocate(self, shape: tuple[int, ...], dtype: Any, device: Any) -> PynqBuffer:
+        size = math.prod(shape) * np.dtype(dtype).itemsize
+        with self._lock:
+            address = self._first_gap(size)
+            block = self.blocks[address] = Block(np.full(size, FRESH, np.uint8), np.full(size, FRESH, np.uint8))
+        buffer = PynqBuffer(shape, dtype, buffer=block.cached, bo=block, device=device, device_address=address)
+        buffer.memory, buffer.pointer, buffer.return_to = self, address, self  # `freebuffer` then calls return_pointer
+        buffer.freed = True  # or a second `freebuffer` would take the board's way out, and unmap the array
+        return buffer
+
+    def return_pointer(self, address: int) -> None:
+        with self._lock:
+            self.blocks.pop(address).cached.fill(FREED)
+
+    def find(self, address: int, length: int) -> np.ndarray | None:
+        """The stored bytes there, if they lie within one buffer."""
+        for start, block in self.blocks.copy().items():
+            if start <= address and address + length <= start + block.stored.size:
+                return block.stored[address - start :][:length]
+        return None
+
+    def _first_gap(self, size: int) -> int:
+        address = BASE
+        for start, block in sorted(self.blocks.copy().items()):
+            if address + size <= start:
+                break
+            address = start + -(-block.stored.size // PAGE) * PAGE
+        if address + size > BASE + SIZE:
+            raise RuntimeError("BO allocation failed: out of contiguous memory")
+        return address
