@@ -19,6 +19,7 @@ from fringetv._errors import (
 if TYPE_CHECKING:
     from fringetv._demodulator import Demodulator, demodulate
     from fringetv._files.load import load
+    from fringetv._paper import denoise, normalized_error
     from fringetv._result import Result
 
 __version__ = "0.1.0"
@@ -33,11 +34,20 @@ __all__ = [
     "Result",
     "SettingsError",
     "demodulate",
+    "denoise",
     "load",
+    "normalized_error",
 ]
 
 # Imported on first use, so that `fringetv --help` does not wait for NumPy.
-_HOMES = {"Demodulator": "_demodulator", "demodulate": "_demodulator", "Result": "_result", "load": "_files.load"}
+_HOMES = {
+    "Demodulator": "_demodulator",
+    "demodulate": "_demodulator",
+    "Result": "_result",
+    "load": "_files.load",
+    "denoise": "_paper",
+    "normalized_error": "_paper",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -21,13 +21,13 @@ class Result:
         self,
         _fields: Mapping[str, np.ndarray | Callable[[], np.ndarray]],
         _iterations: int,
-        _backend: str,
-        _settings: Mapping[str, Any],
+        _backend: str | Callable[[], str],
+        _settings: Mapping[str, Any] | Callable[[], Mapping[str, Any]],
     ) -> None:
         self._fields = dict(_fields)
         self._iterations = _iterations
         self._backend = _backend
-        self._settings = dict(_settings)
+        self._settings = _settings
 
     def _field(self, name: str) -> np.ndarray:
         value = self._fields[name]
@@ -73,16 +73,20 @@ class Result:
     @property
     def backend(self) -> str:
         """The backend that ran; never "auto"."""
+        if callable(self._backend):
+            self._backend = self._backend()
         return self._backend
 
     @property
     def settings(self) -> Mapping[str, Any]:
         """Every setting that was used, given or estimated, by its option's name. The values can be written as JSON."""
+        if callable(self._settings):
+            self._settings = self._settings()
         return MappingProxyType(self._settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
         fields = {name: self._field(name) for name in ARRAY_FIELDS}
-        return Result, (fields, self._iterations, self._backend, self._settings)
+        return Result, (fields, self.iterations, self.backend, dict(self.settings))
 
     def __repr__(self) -> str:
-        return f"<fringetv.Result from {self._backend!r} after {self._iterations} iterations>"
+        return f"<fringetv.Result from {self.backend!r} after {self._iterations} iterations>"

@@ -15,6 +15,7 @@ COMMANDS = {
     "live": "demodulate a camera or a video, with a view in the browser",
     "validate": "measure the fixed-point model's error against the float reference",
     "doctor": "list the backends, and say why any of them cannot run",
+    "denoise": "remove noise from an image by total variation (the paper's Algorithm 1)",
 }
 INTERRUPTED = 130  # 128 + SIGINT, as shells report it
 

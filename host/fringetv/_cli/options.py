@@ -41,6 +41,9 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "noise": {"type": float, "metavar": "SIGMA", "help": "the noise's standard deviation, in the frame's units"},
     "gamma": {"type": float, "metavar": "G", "help": "the response to undo; 1 is a linear camera"},
+    "black_level": {"type": float, "metavar": "V", "help": "the value that no light gives; matters with a gamma"},
+    "shadow_level": {"type": float, "metavar": "V", "help": "modulation below which a region is unlit; 0 keeps all"},
+    "saturation": {"type": float, "metavar": "V", "help": "the value from which a pixel is clipped"},
 }
 
 

@@ -1,0 +1,149 @@
+"""The tuned CPU backend: the frame in overlapping tiles, which threads iterate on independently for a few iterations.
+
+An iteration carries information two pixels, so a tile with a halo of HALO pixels gives its own pixels exactly what the
+whole frame would for DEPTH iterations. Then the halos are refreshed. Each pixel meets the same instructions wherever
+the rows are cut, so the result does not depend on the number of threads.
+"""
+
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numba
+import numpy as np
+
+from fringetv._backends import cpu_kernel as kernel
+from fringetv._backends.interface import ArraySnapshot, Snapshot
+from fringetv_reference import streaming
+from fringetv_reference.problem import MAX_TRUST, Problem
+
+DEPTH = 4
+HALO = 2 * DEPTH
+FEWEST_ROWS = 4 * HALO  # in a band: below this, halos and hand-overs cost more than another thread gains
+CACHE_LINE = 64
+
+
+@dataclass(frozen=True)
+class _Span:
+    """A tile's extent along one axis, in the frame's pixels: what it owns, and what it holds."""
+
+    owned: slice
+    held: slice
+
+    @property
+    def length(self) -> int:
+        return self.held.stop - self.held.start
+
+    def local(self, part: slice) -> slice:
+        return slice(part.start - self.held.start, part.stop - self.held.start)
+
+
+def _spans(size: int, count: int) -> list[_Span]:
+    cuts = [size * index // count for index in range(count + 1)]
+    return [_Span(slice(a, b), slice(max(a - HALO, 0), min(b + HALO, size))) for a, b in pairwise(cuts)]
+
+
+def _aligned_zeros(rows: int, floats: int) -> np.ndarray:
+    memory = np.zeros(rows * floats + CACHE_LINE // 4, np.float32)
+    skip = -(memory.ctypes.data + 4 * kernel.MARGIN) % CACHE_LINE // 4
+    return memory[skip : skip + rows * floats].reshape(rows, floats)
+
+
+class _Tile:
+    def __init__(self, rows: _Span, columns: _Span, problem: Problem, fields: np.ndarray) -> None:
+        self.rows, self.columns = rows, columns
+        self.held = rows.held, columns.held
+        self.fields = _aligned_zeros(rows.length + 1, kernel.SET)
+        self.duals = _aligned_zeros(rows.length, 2 * kernel.SET)
+        self.inputs = _aligned_zeros(rows.length, kernel.SET)
+        self.work = _aligned_zeros(DEPTH + 1, kernel.SCRATCH)
+        self.trust = np.ascontiguousarray(problem.trust[self.held])
+        self.view(self.fields, *self.held)[...] = fields[:, rows.held, columns.held]
+        self.view(self.inputs, *self.held)[0] = problem.carrier[self.held]
+
+    def view(self, array: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
+        """(planes, rows, columns) of one of the tile's arrays, at a place given in the frame's pixels."""
+        planes = array.reshape(len(array), -1, kernel.STRIDE)[..., kernel.MARGIN :].transpose(1, 0, 2)
+        return planes[:, self.rows.local(rows), self.columns.local(columns)]
+
+
+def _halo_copies(bands: list[list[_Tile]]) -> list[tuple[np.ndarray, np.ndarray]]:
+    """(to, from) views, in an order that also fills the corners: sideways first, then up and down."""
+    moves = []
+    for band in bands:
+        for left, right in pairwise(band):
+            cut, rows = right.columns.owned.start, left.rows.owned
+            moves += [(left, right, rows, slice(cut, cut + HALO)), (right, left, rows, slice(cut - HALO, cut))]
+    for upper_band, lower_band in pairwise(bands):
+        for upper, lower in zip(upper_band, lower_band, strict=True):
+            cut, columns = lower.rows.owned.start, upper.columns.held
+            moves += [(upper, lower, slice(cut, cut + HALO), columns), (lower, upper, slice(cut - HALO, cut), columns)]
+    return [
+        (to.view(ours, rows, columns), source.view(theirs, rows, columns))
+        for to, source, rows, columns in moves
+        for ours, theirs in ((to.fields, source.fields), (to.duals, source.duals))
+    ]
+
+
+class CpuBackend:
+    def __init__(self, threads: int | None = None) -> None:
+        # Plain threads, not numba's own: its OpenMP layer aborts after a fork, and its fallback when called twice at once.
+        self._threads = threads or vars(numba.config)["NUMBA_NUM_THREADS"]
+        self._pool = ThreadPoolExecutor(max(self._threads - 1, 1), "fringetv-cpu")
+        self._tiles: list[_Tile] = []
+
+    def start(self, problem: Problem, fields: np.ndarray) -> None:
+        self._tiles, self._copies = [], []
+        self._shape = rows, columns = problem.trust.shape
+        strips = math.ceil(columns / (kernel.COLUMNS - 2 * HALO))
+        bands = max(1, min(self._threads // math.gcd(strips, self._threads), rows // FEWEST_ROWS))
+        grid = [[_Tile(ys, xs, problem, fields) for xs in _spans(columns, strips)] for ys in _spans(rows, bands)]
+        self._tiles, self._copies = [tile for band in grid for tile in band], _halo_copies(grid)
+        self._threshold = np.float32(problem.weights.threshold)
+        self._stiffness = tuple(np.float32(value) for value in problem.weights.stiffness)
+        g, in_range = streaming.scale(np.arange(2**16), problem.response)
+        weights = streaming.data_weight(np.arange(MAX_TRUST + 1), np.array(True))
+        self._tables = tuple(table.astype(np.float32) for table in (g, in_range, weights))
+
+    def run(self, pixels: np.ndarray, iterations: int, piston: float) -> Snapshot:
+        fields = np.empty((3, *self._shape), np.float32)
+
+        def one_pass(tile: _Tile, done: int) -> None:
+            if done == 0:
+                codes = np.ascontiguousarray(pixels[tile.held], np.uint16)
+                kernel.take_in(tile.fields, tile.inputs, codes, tile.trust, *self._tables, np.float32(piston))
+            depth, width = min(DEPTH, iterations - done), tile.columns.length
+            kernel.iterate(
+                tile.fields, tile.duals, tile.inputs, tile.work, width, depth, self._threshold, self._stiffness
+            )
+            if done + depth == iterations:
+                fields[:, tile.rows.owned, tile.columns.owned] = tile.view(
+                    tile.fields, tile.rows.owned, tile.columns.owned
+                )
+
+        for done in range(0, max(iterations, 1), DEPTH):
+            self._on_every_tile(one_pass, done)
+            for halo, source in self._copies:
+                halo[...] = source
+        return ArraySnapshot("cpu", fields)
+
+    def _on_every_tile(self, job: Callable[[_Tile, int], None], done: int) -> None:
+        waiting = iter(self._tiles)
+
+        def work() -> None:
+            for tile in waiting:
+                job(tile, done)
+
+        others = [self._pool.submit(work) for _ in range(min(self._threads, len(self._tiles)) - 1)]
+        try:
+            work()
+        finally:
+            wait(others)
+        for other in others:
+            other.result()
+
+    def close(self) -> None:
+        self._pool.shutdown()
+        self._tiles, self._copies = [], []

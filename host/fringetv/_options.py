@@ -1,0 +1,131 @@
+"""The user's options, checked once."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from fringetv._choices import BACKENDS, SOLVERS
+from fringetv._errors import SettingsError
+
+NYQUIST = 0.5
+COLD_ITERATIONS = 40
+WARM_ITERATIONS = 12
+PENALTY = 5.0
+TV_WEIGHTS = (1.0, 2.0, 2.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """`Demodulator`'s keyword arguments, which are described there. None asks for the estimate or the default."""
+
+    carrier: Any = None
+    reference: Any = None
+    mask: Any = None
+    backend: str = "auto"
+    solver: str = "streaming"
+    iterations: int | None = None
+    warm_iterations: int | None = None
+    fidelity: float | None = None
+    penalty: float | None = None
+    tv_weights: Any = None
+    noise: float | None = None
+    gamma: float | None = None
+    black_level: float | None = None
+    shadow_level: float | None = None
+    saturation: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, choices in (("backend", BACKENDS), ("solver", SOLVERS)):
+            if not isinstance(value := getattr(self, name), str) or value not in choices:
+                raise SettingsError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
+        for name, check in _CHECKS.items():
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, check(name, value))
+        if self.solver != "streaming":
+            if self.backend not in ("auto", "reference"):
+                raise SettingsError(f"solver {self.solver!r} runs on the reference backend only, not {self.backend!r}")
+            unused = ["tv_weights", "warm_iterations"] + (["penalty"] if self.solver != "alm" else [])
+            if given := [name for name in unused if getattr(self, name) is not None]:
+                raise SettingsError(f"solver {self.solver!r} has no {given[0]}")
+        if self.reference is not None and isinstance(self.carrier, np.ndarray):
+            raise SettingsError("give a reference frame or a carrier map, not both: each sets the carrier's phase")
+
+    @property
+    def cold_iterations(self) -> int:
+        return self.iterations or COLD_ITERATIONS
+
+
+def _count(name: str, value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise SettingsError(f"{name} must be a whole number of at least 1, not {value!r}")
+    return int(value)
+
+
+def _finite(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise SettingsError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def _between(low: float, high: float) -> Any:
+    def check(name: str, value: Any) -> float:
+        if not low <= (number := _finite(name, value)) <= high:
+            limits = f"at least {low:g}" if math.isinf(high) else f"from {low:g} to {high:g}"
+            raise SettingsError(f"{name} must be {limits}, not {value!r}")
+        return number
+
+    return check
+
+
+_weight = _between(1e-3, 1e3)
+
+
+def _tv_weights(name: str, value: Any) -> tuple[float, ...]:
+    if not isinstance(value, tuple | list | np.ndarray) or np.array(value, object).shape != (3,):
+        raise SettingsError(f"{name} must be three numbers (phase, background, modulation), not {value!r}")
+    return tuple(_weight(name, weight) for weight in value)
+
+
+def _carrier(name: str, value: Any) -> tuple[float, float] | np.ndarray:
+    advice = "carrier must be (fx, fy) in cycles per pixel, or a 2-D map in radians"
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise SettingsError(advice) from error
+    if array.dtype.kind not in "iuf" or not (array.ndim == 2 or array.shape == (2,)):
+        raise SettingsError(advice)
+    if array.ndim == 2:
+        if not np.isfinite(array).any():
+            raise SettingsError("the carrier map holds no finite value")
+        return array.astype(np.float64)
+    fx, fy = (_finite(name, float(part)) for part in array)
+    if max(abs(fx), abs(fy)) >= NYQUIST:
+        raise SettingsError(f"carrier ({fx:g}, {fy:g}) is at or past the Nyquist limit of 0.5 cycles per pixel")
+    if fx == fy == 0:
+        raise SettingsError("carrier (0, 0) means closed fringes, which one frame cannot resolve")
+    return fx, fy
+
+
+def _copy(_: str, value: Any) -> Any:
+    """Cameras reuse their buffers, and the array is needed again at every scene cut."""
+    return value.copy() if isinstance(value, np.ndarray) else value
+
+
+_CHECKS = {
+    "carrier": _carrier,
+    "reference": _copy,
+    "mask": _copy,
+    "iterations": _count,
+    "warm_iterations": _count,
+    "fidelity": _weight,
+    "penalty": _weight,
+    "tv_weights": _tv_weights,
+    "noise": _between(0, math.inf),
+    "gamma": _between(0.2, 5),
+    "black_level": _finite,
+    "shadow_level": _between(0, math.inf),
+    "saturation": _finite,
+}

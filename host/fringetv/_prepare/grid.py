@@ -1,0 +1,115 @@
+"""Coarse grids of square blocks, on which smooth estimates are cheap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+Pair = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Blocks of `step` × `step` pixels over a frame. Those on the far edges may hang over."""
+
+    frame_shape: tuple[int, ...]
+    step: int
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return -(-self.frame_shape[0] // self.step), -(-self.frame_shape[1] // self.step)
+
+    def centres(self, axis: int) -> np.ndarray:
+        return np.arange(self.shape[axis]) * self.step + (self.step - 1) / 2
+
+    def pool(self, values: np.ndarray) -> np.ndarray:
+        """Each block's mean, with zeros for the overhang."""
+        if self.step == 1:
+            return values
+        rows = values[:: self.step].copy()
+        for offset in range(1, self.step):
+            part = values[offset :: self.step]
+            rows[: len(part)] += part
+        blocks = rows[:, :: self.step].copy()
+        for offset in range(1, self.step):
+            part = rows[:, offset :: self.step]
+            blocks[:, : part.shape[1]] += part
+        blocks *= 1 / self.step**2
+        return blocks
+
+    def repeat(self, blocks: np.ndarray) -> np.ndarray:
+        """Each block's value at each of its pixels."""
+        rows, columns = self.frame_shape
+        return blocks.repeat(self.step, 1)[:, :columns].repeat(self.step, 0)[:rows]
+
+    def expand(self, blocks: np.ndarray, extrapolate: bool = False) -> np.ndarray:
+        """The blocks' values interpolated to every pixel."""
+        if self.step == 1:
+            return blocks
+        rows, columns = ((np.arange(size) - (self.step - 1) / 2) / self.step for size in self.frame_shape)
+        return resample(blocks, rows, columns, extrapolate)
+
+
+def resample(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, extrapolate: bool = False) -> np.ndarray:
+    """Bilinear interpolation at fractional row and column indices."""
+    for axis, positions in ((1, columns), (0, rows)):
+        last = values.shape[axis] - 1
+        before = np.clip(np.floor(positions), 0, max(last - 1, 0)).astype(np.intp)
+        share = (positions - before if extrapolate else np.clip(positions - before, 0, 1)).astype(np.float32)
+        start = values.take(before, axis)
+        values = values.take(np.minimum(before + 1, last), axis)
+        values -= start
+        values *= share if axis else share[:, None]
+        values += start
+    return values
+
+
+def blur(values: np.ndarray, sigma: float | Pair) -> np.ndarray:
+    """A Gaussian blur over the last two axes, with zeros beyond the border. `sigma` is one width, or (rows, columns)."""
+    widths = np.broadcast_to(sigma, 2)
+    for axis, width in zip((-2, -1), widths, strict=True):
+        reach = min(int(3 * width + 0.5), values.shape[axis] - 1)
+        if reach:
+            taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
+            values = _filter(values, (taps / taps.sum()).astype(values.dtype), axis)
+    return values
+
+
+def _filter(values: np.ndarray, taps: np.ndarray, axis: int) -> np.ndarray:
+    """Correlate along an axis by products with a banded matrix, which BLAS does several times faster than ndimage."""
+    reach, length, band = len(taps) // 2, values.shape[axis], 32
+    lag = np.arange(band + 2 * reach) - np.arange(band)[:, None]
+    matrix = np.where((lag >= 0) & (lag < len(taps)), taps[np.clip(lag, 0, len(taps) - 1)], 0).astype(values.dtype)
+    out = np.empty_like(values)
+    for start in range(0, length, band):
+        stop = min(start + band, length)
+        first, last = max(start - reach, 0), min(stop + reach, length)
+        part = matrix[: stop - start, first - start + reach : last - start + reach]
+        if axis == -2:
+            np.matmul(part, values[..., first:last, :], out=out[..., start:stop, :])
+        else:
+            np.matmul(values[..., first:last], part.T, out=out[..., start:stop])
+    return out
+
+
+def fill(values: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """`values` where `weight` is 1, a smooth continuation of them where it is 0, and a blend between."""
+    if weight.min() >= 1:
+        return values
+    if weight.size == 1 or not weight.any():
+        return values
+    halves = Grid(weight.shape, 2)
+    mass = halves.pool(weight)
+    coarse = halves.pool(values * weight) / np.maximum(mass, np.float32(1e-20))
+    around = halves.expand(fill(coarse, np.minimum(4 * mass, 1)))
+    return around + weight * (values - around)
+
+
+def grow(mask: np.ndarray, reach: tuple[int, int]) -> np.ndarray:
+    """True within `reach` (rows, columns) of a True."""
+    return ndimage.maximum_filter(mask, (2 * reach[0] + 1, 2 * reach[1] + 1)) if mask.any() else mask
+
+
+def scattered(size: int, count: int) -> np.ndarray:
+    """About `count` flat indices, sorted and always the same, that follow no lattice for fringes to beat against."""
+    return np.arange(size) if size <= count else np.unique(np.random.default_rng(0).integers(0, size, count))

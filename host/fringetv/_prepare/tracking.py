@@ -1,0 +1,103 @@
+"""Follow the fringes: fit, correct the smooth surface in ω by the fit's slopes, and fit again."""
+
+import numpy as np
+
+from fringetv._errors import NoFringesError
+from fringetv._prepare.carrier import Carrier
+from fringetv._prepare.fit import Fit, fit, moments
+from fringetv._prepare.grid import Grid, Pair, resample
+from fringetv._prepare.noise import steady_window
+from fringetv._prepare.ridges import Ridges
+from fringetv._prepare.surface import integrate, median_slope, phasor_slopes, robust_blur
+
+# In periods: a block's side, the fit's window, and the reach of the median over slopes.
+BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5
+STEP_SLOPE = 0.03  # of the carrier's slope: a slope this far from its surroundings begins to count as a step
+
+
+class Tracker:
+    """Holds ω = the carrier's angle + `surface`, and the last fit against it."""
+
+    def __init__(self, shape: tuple[int, ...], carrier: Carrier, ridges: Ridges | None, band_noise: float) -> None:
+        self.band_noise = band_noise  # over the modulation
+        self.period = 1 / float(np.hypot(*carrier.frequency))
+        self.grid = Grid(shape, max(2, min(round(BLOCK * self.period), min(shape) // 2)))
+        self._coarse = Grid(self.grid.shape, 2)
+        self._angle = carrier.angle(shape)
+        self._carrier_slopes = carrier.slopes(Grid(shape, 2 * self.grid.step))
+        self._slopes = self._carrier_slopes
+        self._weight = np.ones(self._coarse.shape, np.float32)
+        if ridges is not None:
+            centres = ((self._coarse.centres(axis) + 0.5) * self.grid.step - 0.5 for axis in (0, 1))
+            rows, columns = (
+                np.interp(at, tiles, np.arange(len(tiles)))
+                for at, tiles in zip(centres, (ridges.rows, ridges.columns), strict=True)
+            )
+            self._slopes = resample(ridges.slopes(), rows, columns)
+        self._integrate()
+
+    def _integrate(self) -> None:
+        self.surface = integrate(self._slopes - self._carrier_slopes, self._coarse, self.grid)
+        self.omega = self._angle + self.surface
+
+    @property
+    def window(self) -> float:
+        return max(WINDOW * self.period, 1.5, steady_window(self.band_noise))
+
+    @property
+    def frequencies(self) -> np.ndarray:
+        """fx + i fy on each block of `grid`."""
+        return self._coarse.repeat(self._slopes) / np.float32(2 * np.pi)
+
+    def median_frequency(self) -> Pair:
+        every = max(1, int(np.sqrt(self._weight.size / 4000)))
+        frequency = median_slope(self._slopes[::every, ::every], self._weight[::every, ::every]) / (2 * np.pi)
+        return frequency.real, frequency.imag
+
+    def measure(self, image: np.ndarray, usable: np.ndarray) -> Fit:
+        self.sums = moments(image, usable, self.omega, self.grid)
+        self.fit = fit(self.sums, self.grid, (self.window, self.window))
+        return self.fit
+
+    def confirm(self, image: np.ndarray, usable: np.ndarray) -> float:
+        """The noise over the modulation, for a carrier that was given but not seen; a refusal if it finds no fringes.
+
+        Fringes give neighbouring windows the same phasor. Noise gives each its own, so wider windows average it away.
+        """
+        sums, window = moments(image, usable, self.omega, self.grid), self.window
+        while True:
+            narrow, wide = (fit(sums, self.grid, (size, size)) for size in (window, 2 * window))
+            power, kept = (
+                float(np.average(abs(each.phasor) ** 2, weights=narrow.support + 1e-9)) for each in (narrow, wide)
+            )
+            if kept > 0.6 * power > 0:
+                return float(np.sqrt(np.average(narrow.misfit, weights=narrow.support + 1e-9) / power))
+            window *= 2
+            if 16 * window > max(image.shape):
+                raise NoFringesError("no fringes: nothing in the frame follows the given carrier")
+
+    def typical(self, values: np.ndarray) -> float:
+        """The median over the blocks that hold data."""
+        cover = self.sums[0].ravel()
+        chosen = values.ravel()[cover >= 0.5 * cover.max()]
+        return float(np.median(chosen[:: len(chosen) // 5000 | 1]))
+
+    def pixel_noise(self) -> float:
+        """The deviation of the last fit's residual, over the modulation."""
+        return float(np.sqrt(self.typical(self.fit.misfit / (abs(self.fit.phasor) ** 2 + np.float32(1e-12)))))
+
+    def correct(self) -> None:
+        """Move the last fit's smooth slopes into the surface."""
+        modulation = abs(self.fit.phasor)
+        confidence = (
+            self.sums[0] * np.minimum(2 * self.fit.support, 1) / (modulation + 0.2 * self.typical(modulation) + 1e-12)
+        )
+        slopes, weight = phasor_slopes(self.fit.phasor * confidence, self.grid, self._coarse)
+        self._weight = weight**2
+        reach = max(REACH * self.period, 2 * self.window) / (2 * self.grid.step)
+        self._slopes = robust_blur(self._slopes + slopes, self._weight, reach, STEP_SLOPE * 2 * np.pi / self.period)
+        steepness = np.median(abs(self._slopes[self._weight >= 0.1 * self._weight.max()]))
+        self.period = float(np.clip(2 * np.pi / (steepness + 1e-9), self.period / 2, self.period * 2))
+        # Harmonics and outlines leak into a tile's noise; the fit's residual bounds what can really be there.
+        self.band_noise = min(self.band_noise, 4 * self.pixel_noise())
+        self._integrate()
