@@ -86,12 +86,11 @@ def register_value(word: int) -> int:
 
 def register_writes(registers: Registers) -> dict[int, int]:
     """The value to write at each offset, so that the core works with the model's `registers`."""
-    words = {
+    words: dict[int, int] = {
         Register.LOW: registers.low,
         Register.HIGH: registers.high,
         Register.SHIFT: registers.shift,
-        **dict(zip(THRESHOLDS, registers.threshold, strict=True)),
-        **dict(zip(STIFFNESSES, registers.stiffness, strict=True)),
+        **dict(zip((*THRESHOLDS, *STIFFNESSES), (*registers.threshold, *registers.stiffness), strict=True)),
         **{Register.CURVE + REGISTER_BYTES * index: knot for index, knot in enumerate(registers.curve)},
     }
     return {int(offset): register_value(word) for offset, word in words.items()}

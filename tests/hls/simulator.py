@@ -35,8 +35,8 @@ class Simulator:
             )
 
     def run(self, module, bench):
-        """Run one bench with all its parameters, and fail with its own words."""
-        name = f"{self.folder.name}-{bench.replace('/', '-')}"
+        """Run a bench with all its parameters, and fail with its own words. A * in its name stands for any name."""
+        name = f"{self.folder.name}-{bench.replace('*/', '')}"
         results = self.folder / f"{name}.xml"
         if self.runner.waves:
             WAVES.mkdir(parents=True, exist_ok=True)
@@ -44,7 +44,7 @@ class Simulator:
             self.runner.test(
                 module,
                 self.top,
-                test_filter=rf"\.{bench}(/|$)",
+                test_filter=rf"\.{bench.replace('*', '.*')}(/|$)",
                 results_xml=str(results),
                 seed=1,
                 test_args=["--trace-file", str(WAVES / f"{name}.vcd")],
