@@ -31,7 +31,8 @@ def save_plot(path: str | os.PathLike[str], frame: np.ndarray, result: Result, t
     suffix, picture = Path(path).suffix.lower(), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # a name in a script that the font lacks
-        draw(frame, result, title).savefig(picture, format=suffix[1:], dpi=110, metadata=_METADATA[suffix])
+        figure = draw(frame, result, title)
+        figure.savefig(picture, format=suffix[1:], dpi=110, bbox_inches="tight", metadata=_METADATA[suffix])
     with atomic_write(path) as file:
         file.write(picture.getvalue())
 
@@ -57,7 +58,7 @@ def draw(frame: np.ndarray, result: Result, title: str) -> Any:
     figure.suptitle(title, parse_math=False, usetex=False)
     (frame_axes, map_axes), (modulation_axes, profile_axes) = figure.subplots(2, 2)
     values, name, unit = measured(result)
-    _show(frame_axes, frame, "frame", "frame's units", "gray")
+    _show(frame_axes, frame, "frame", "frame's units", "gray", clipped=0.1)  # or hot pixels would use up the scale
     _show(map_axes, values, name, unit, "viridis")
     _show(modulation_axes, np.where(result.valid, result.modulation, np.nan), "modulation", "frame's units", "magma")
 
@@ -72,12 +73,12 @@ def draw(frame: np.ndarray, result: Result, title: str) -> Any:
     return figure
 
 
-def _show(axes: Any, values: np.ndarray, name: str, unit: str, colours: str) -> None:
+def _show(axes: Any, values: np.ndarray, name: str, unit: str, colours: str, clipped: float = 0) -> None:
+    """`clipped` per cent of the values may lie beyond each end of the colour bar."""
     height, width = values.shape
     step = -(-max(height, width) // _LONGEST_SIDE)
     shown = np.ma.masked_invalid(values[::step, ::step].astype(float))
-    # A few hot pixels must not use up the colour scale.
-    low, high = np.percentile(shown.compressed(), (0.1, 99.9)) if shown.count() else (0, 1)
+    low, high = np.percentile(shown.compressed(), (clipped, 100 - clipped)) if shown.count() else (0, 1)
     aspect = "equal" if 0.2 < height / width < 5 else "auto"
     extent = (-0.5, width - 0.5, height - 0.5, -0.5)
     image = axes.imshow(shown, cmap=colours, vmin=low, vmax=high, origin="upper", extent=extent, aspect=aspect)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from tqdm import tqdm
 
-import fringetv
+from fringetv._demodulator import Demodulator
 from fringetv._errors import FileError, FrameError, FringeError, SettingsError
 from fringetv._files.faults import printable
 from fringetv._files.read import Frame, Recording, read_frame, read_mask
@@ -43,13 +43,13 @@ class Batch:
 
     def run(self, options: Mapping[str, Any]) -> Demodulated:
         """Save every frame, and return the first good one."""
-        arrays = {}
+        arrays: dict[str, Any] = {}
         if "reference" in self._aids:
             arrays["reference"] = read_frame(self._aids["reference"], self._recording.picker, self._reports)
         if "mask" in self._aids:
             arrays["mask"] = read_mask(self._aids["mask"], self._reports)
         try:
-            demodulator = fringetv.Demodulator(**arrays, **options)
+            demodulator = Demodulator(**arrays, **options)
         except (FrameError, SettingsError) as error:
             raise self._named(self._recording.name, error) from error
         try:
@@ -69,7 +69,7 @@ class Batch:
             raise type(self._first_error)(f"{self._first_error}{everywhere}")
         return self._first
 
-    def _take_all(self, demodulator: Any) -> None:
+    def _take_all(self, demodulator: Demodulator) -> None:
         recording = self._recording
         chosen = recording.picker.channel
         hidden = None if recording.is_sequence else True  # None shows the bar on a terminal only
@@ -83,7 +83,7 @@ class Batch:
                     self._report()  # not before, so that a refusal is one line
                 bar.update()
 
-    def _take(self, frame: Frame, demodulator: Any) -> None:
+    def _take(self, frame: Frame, demodulator: Demodulator) -> None:
         try:
             pixels = frame.pixels()
             self._writer.check_shape(pixels.shape)  # before it can restart the stream

@@ -9,10 +9,8 @@ from pathlib import Path
 from fringetv._errors import FileError
 from fringetv._files.faults import cause, printable
 from fringetv._files.layout import NOT_A_RESULT
-from fringetv._files.recognise import head, reader_name
+from fringetv._files.recognise import reader_name
 from fringetv._saved_result import SavedResult
-
-_FORMATS = {"npy": "npz", "tiff": "tiff", "hdf5": "hdf5"}
 
 
 def load(path: str | os.PathLike[str], *, frame: int | None = None) -> SavedResult:
@@ -37,8 +35,7 @@ def load(path: str | os.PathLike[str], *, frame: int | None = None) -> SavedResu
     """
     file, frame = Path(path), None if frame is None else operator.index(frame)
     try:
-        kind = _FORMATS.get(reader_name(file))
-        if kind is None or head(file).startswith(b"\x93NUMPY"):
+        if (kind := reader_name(file)) not in ("npz", "tiff", "hdf5"):
             raise FileError(NOT_A_RESULT)
         contents = import_module(f"fringetv._files.formats.{kind}").read(file, frame)
         facts = dict(enumerate(contents.facts))

@@ -103,7 +103,7 @@ class Recording:
         reading.variable, reading.variables, reading.count = entry.variable, 1, None
         try:
             reader = reader_name(entry.path)
-            if entry.variable is not None and reader not in ("npy", "hdf5", "matlab"):
+            if entry.variable is not None and reader not in ("npz", "hdf5", "matlab"):
                 raise FileError(f"it has no variable {entry.variable!r}: only NPZ, MATLAB and HDF5 files have any")
             if entry.variable is None and made_by_fringetv(entry.path):
                 raise FileError("this is fringetv's own output, not a frame")
