@@ -1,0 +1,130 @@
+"""`fringetv validate`: the fixed-point model against the float reference."""
+
+import argparse
+import json
+import math
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from tqdm import tqdm
+
+from fringetv._backends.fixed import refusing_settings
+from fringetv._cli.options import add_demodulator_flags, demodulator_options
+from fringetv._errors import SettingsError
+from fringetv._files.atomic import atomic_write, check_output
+from fringetv._files.listing import list_files
+from fringetv._files.read import Recording, read_frame, read_mask
+from fringetv._files.reading import Reading
+from fringetv._options import Options
+from fringetv._plot import check_plot_name
+from fringetv._validate.case import Case
+from fringetv._validate.report import validate
+from fringetv._validate.sources import built_in_cases, recorded_cases
+from fringetv._validate.text import as_text
+from fringetv_reference.fixed.format import Format
+from fringetv_reference.fixed.formats import FORMATS
+
+TOLERANCE = 0.002
+OVER_TOLERANCE = 3  # 1 and 2 mean that the command could not run
+
+
+def _tolerance(text: str) -> float:
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a positive number of radians, not {text!r}")
+    return value
+
+
+def _format(text: str) -> Format:
+    if not (match := re.fullmatch(r"(\w+)=([su]?)([0-9]{1,3})(?:\.([0-9]{1,3}))?", text)):
+        raise argparse.ArgumentTypeError(f"expected SIGNAL=BITS or SIGNAL=BITS.FRACTION, not {text!r}")
+    name, sign, bits, fraction = match.groups()
+    if name not in (names := [form.name for form in FORMATS]):
+        raise argparse.ArgumentTypeError(f"there is no signal {name!r}; there are {', '.join(names)}")
+    form = FORMATS[name].with_bits(int(bits))
+    if not str(form).startswith(sign):
+        raise argparse.ArgumentTypeError(f"{name} is always {'signed' if form.signed else 'unsigned'}")
+    return form if fraction is None else replace(form, fraction=int(fraction))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("frames", nargs="*", metavar="FRAME", help="anything that `demodulate` reads (default: built-in patterns)")
+    add(
+        "--tolerance",
+        type=_tolerance,
+        default=TOLERANCE,
+        metavar="RAD",
+        help=f"exit with status {OVER_TOLERANCE} if a frame's RMS phase error is above this (default: {TOLERANCE})",
+    )
+    add(
+        "--format",
+        type=_format,
+        action="append",
+        default=[],
+        metavar="SIGNAL=BITS[.FRACTION]",
+        help="try another format for a signal: phase=12 keeps the range, pull=20.16 sets it too. May be repeated",
+    )
+    add("--sweep", action="store_true", help="also vary each signal's word length, and show the error against it")
+    add("--json", metavar="FILE", help="also save the report as JSON")
+    add("--plot", metavar="PICTURE", help="also draw the report: .png, .svg, .pdf")
+    add("--reference", metavar="FILE", help="as for `demodulate`")
+    add("--mask", metavar="FILE", help="as for `demodulate`; only the pixels inside it count")
+    add_demodulator_flags(parser, without=("backend", "solver", "warm_iterations"))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if "" in (*arguments.frames, arguments.json, arguments.plot, arguments.reference, arguments.mask):
+        raise SettingsError("a file's name is empty")
+    with refusing_settings():
+        formats = FORMATS.replacing(*arguments.format)
+    if arguments.plot is not None:
+        check_plot_name(arguments.plot)
+    with _cases(arguments) as cases:
+        validation = validate(cases, formats, arguments.tolerance, arguments.sweep)
+    print(as_text(validation.report))
+    if arguments.json is not None:
+        with atomic_write(arguments.json) as file:
+            file.write(json.dumps(validation.report, indent=1).encode() + b"\n")
+    if arguments.plot is not None:
+        from fringetv._validate import plots  # matplotlib is slow to import
+
+        plots.save(arguments.plot, validation)
+    return 0 if validation.report["passed"] else OVER_TOLERANCE
+
+
+def _check_outputs(arguments: argparse.Namespace, inputs: Sequence[Path]) -> None:
+    for output in filter(None, (arguments.json, arguments.plot)):
+        check_output(output, inputs)
+
+
+@contextmanager
+def _cases(arguments: argparse.Namespace) -> Iterator[Iterable[Case]]:
+    flags = demodulator_options(arguments)
+    aids = [source for source in (arguments.reference, arguments.mask) if source is not None]
+    if not arguments.frames:
+        if aids:
+            raise SettingsError("--reference and --mask need a FRAME")
+        _check_outputs(arguments, [])
+        yield built_in_cases(Options(**flags))
+        return
+    aid_files = [entry.path for source in aids for entry in list_files([source], Reading())[0]]
+    with Recording(arguments.frames, besides=aid_files) as recording:
+        _check_outputs(arguments, [*recording.files, *aid_files])
+        notes: list[str] = []
+        if arguments.reference is not None:
+            flags["reference"] = read_frame(arguments.reference, recording.picker, notes)
+        if arguments.mask is not None:
+            flags["mask"] = read_mask(arguments.mask, notes)
+        cases = recorded_cases(recording, Options(**flags))
+        with tqdm(cases, total=recording.count, unit="frame", disable=None, leave=False) as bar:
+            yield bar
+    for note in (*recording.notes, *notes):
+        print(f"fringetv: {note}", file=sys.stderr)

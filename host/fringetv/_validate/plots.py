@@ -1,0 +1,116 @@
+"""A report as one picture."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullFormatter
+
+from fringetv._files.atomic import atomic_write
+from fringetv._files.provenance import MARK
+from fringetv._validate.report import FIELD_NAMES, Validation
+from fringetv._validate.text import phase_rms, worst_frames
+from fringetv_reference.fixed.formats import FORMATS
+
+MOST_FRAMES = 8
+LONGEST_NAME = 28
+LONGEST_SIDE = 1000  # pixels drawn
+STORED = [form.name for form in (FORMATS.carrier, *FORMATS.fields, *FORMATS.duals)]
+ERROR_LABEL = "phase error (rad RMS)"
+
+
+def _label(name: str) -> str:
+    """Short, and safe from matplotlib's reading of $ as mathematics."""
+    return (name if len(name) <= LONGEST_NAME else "…" + name[-LONGEST_NAME:]).replace("$", r"\$")
+
+
+def save(path: str, validation: Validation) -> None:
+    kind = Path(path).suffix.lower()[1:]
+    with warnings.catch_warnings(), atomic_write(path) as file:
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # a name in a script that the font lacks
+        draw(validation).savefig(file, format=kind, dpi=80, metadata={"Software" if kind == "png" else "Creator": MARK})
+
+
+def draw(validation: Validation) -> Figure:
+    report = validation.report
+    panels = [["errors", "growth", "signals"], ["map", "stages", "signals"]]
+    if report["sweep"]:
+        panels.append(["stored", "inner", "inner"])
+    figure = Figure(figsize=(15, 4 * len(panels)), layout="constrained")
+    axes = figure.subplot_mosaic(panels)  # type: ignore[arg-type]
+    _errors(axes["errors"], report)
+    _growth(axes["growth"], report)
+    _map(axes["map"], validation)
+    _stages(axes["stages"], report)
+    _signals(axes["signals"], report)
+    if report["sweep"]:
+        _sweep(axes["stored"], report, STORED, "the state word")
+        _sweep(axes["inner"], report, [name for name in report["sweep"] if name not in STORED], "the other signals")
+    return figure
+
+
+def _errors(axes: Any, report: dict[str, Any]) -> None:
+    frames = worst_frames(report, MOST_FRAMES)
+    for key, marker, label in (("rms", "o", "RMS"), ("p99", "s", "99th percentile"), ("worst", "x", "worst")):
+        axes.semilogx([frame["error"]["phase"][key] for frame in frames], range(len(frames)), marker, label=label)
+    axes.axvline(report["tolerance"], color="tab:red", linestyle="--", label="tolerance of the RMS")
+    axes.set_yticks(range(len(frames)), [_label(frame["name"]) for frame in frames])
+    axes.set(title="fixed point against float", xlabel="phase error (rad)", ylim=(len(frames) - 0.5, -1.8))
+    axes.set_xlim(10 ** np.floor(np.log10(axes.get_xlim()[0])), None)  # so that a power of ten is there to label
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.legend(fontsize="small", ncols=2, loc="upper center")
+
+
+def _growth(axes: Any, report: dict[str, Any]) -> None:
+    frame = max(report["frames"], key=phase_rms)
+    for field in FIELD_NAMES:
+        axes.plot(range(1, frame["iterations"] + 1), frame["growth"][field], ".-", label=field)
+    axes.set(title=f"growth on {_label(frame['name'])}", xlabel="iterations", ylim=(0, None))
+    axes.set_ylabel("RMS error (rad, or typical modulations)")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend(fontsize="small")
+
+
+def _map(axes: Any, validation: Validation) -> None:
+    error, window = validation.phase_error, validation.report["window"]
+    rows, columns = error.shape
+    step = -(-max(rows, columns) // LONGEST_SIDE)
+    limit = np.nanpercentile(np.abs(error), 99.9) or 1.0
+    extent = (0, columns, rows, 0)
+    image = axes.imshow(error[::step, ::step], cmap="RdBu", vmin=-limit, vmax=limit, extent=extent)
+    (top, bottom), (left, right) = window["rows"], window["columns"]
+    axes.plot([left, right, right, left, left], [top, top, bottom, bottom, top], color="black", linewidth=1)
+    axes.set(title="phase error, and the worst window", xlabel="x (pixels)", ylabel="y (pixels)", facecolor="0.7")
+    axes.figure.colorbar(image, ax=axes, label="rad", shrink=0.8, location="bottom", ticks=MaxNLocator(4))
+
+
+def _stages(axes: Any, report: dict[str, Any]) -> None:
+    stages = report["window"]["stages"]
+    axes.barh(list(stages), list(stages.values()))
+    axes.set(title="added by each stage, in that window", xlabel=ERROR_LABEL)
+    axes.xaxis.set_major_locator(MaxNLocator(4))
+    axes.invert_yaxis()
+
+
+def _signals(axes: Any, report: dict[str, Any]) -> None:
+    signals = report["signals"]
+    shares = [100 * max(map(abs, each["used"])) / max(map(abs, each["holds"])) for each in signals.values()]
+    colours = ["tab:red" if each["saturations"] else "tab:blue" for each in signals.values()]
+    axes.barh([f"{name} {each['format']}" for name, each in signals.items()], shares, color=colours)
+    axes.axvline(100, color="black", linewidth=0.8)
+    axes.set(title="range used (red: saturated)", xlabel="% of the format's range", ylim=(len(signals) - 0.5, -0.5))
+
+
+def _sweep(axes: Any, report: dict[str, Any], names: list[str], title: str) -> None:
+    for index, name in enumerate(names):
+        errors = {point["bits"]: point["error"] for point in report["sweep"][name]}
+        style = ("-", "--", ":")[index // 10]  # matplotlib has ten colours
+        (line,) = axes.semilogy(list(errors), list(errors.values()), style, label=name)
+        chosen = report["signals"][name]["bits"]
+        axes.plot(chosen, errors[chosen], "o", color=line.get_color())
+    axes.axhline(report["tolerance"], color="tab:red", linestyle="--", linewidth=0.8)
+    axes.set(title=f"sweep of {title} (dots: in use)", xlabel="bits", ylabel=ERROR_LABEL)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend(fontsize="x-small", ncols=1 + len(names) // 6, loc="upper right")

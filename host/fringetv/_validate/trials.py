@@ -1,0 +1,84 @@
+"""Run one small window again and again with other formats, to learn what each of them costs."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from fringetv._validate.case import Case
+from fringetv._validate.compare import Comparison
+from fringetv_reference.fixed.datapath import Datapath
+from fringetv_reference.fixed.format import Format, FormatError
+from fringetv_reference.fixed.formats import FORMATS, MOST_BITS, PINNED_RANGE, Formats
+from fringetv_reference.problem import PHASE
+
+WINDOW = (64, 96)  # rows, columns: a trial takes about a tenth of a second
+FINER_BITS, HEADROOM_BITS = 4, 1  # as much as the widest default format can gain
+SWEEP_OFFSETS = (-6, -4, -2, 0, 2)
+
+
+def worst_window(comparison: Comparison) -> tuple[slice, slice]:
+    """The rows and columns of the window that holds the most squared phase error."""
+    valid = comparison.case.valid
+    rows, columns = (min(size, limit) for size, limit in zip(valid.shape, WINDOW, strict=True))
+    # Where there is no error at all, the tiny term still leads to valid pixels.
+    sums = np.pad((comparison.error[PHASE] ** 2 + 1e-30 * valid).cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    within = sums[rows:, columns:] - sums[:-rows, columns:] - sums[rows:, :-columns] + sums[:-rows, :-columns]
+    top, left = (int(index) for index in np.unravel_index(within.argmax(), within.shape))
+    return slice(top, top + rows), slice(left, left + columns)
+
+
+def widened(form: Format) -> Format:
+    """A format well beyond the default, and as far as the model's words allow no worse than `form`."""
+    default = FORMATS[form.name]
+    whole = default.bits - default.fraction + HEADROOM_BITS * (form.name not in PINNED_RANGE)
+    whole = max(whole, form.bits - form.fraction)
+    fraction = min(max(default.fraction + FINER_BITS, form.fraction), MOST_BITS - whole)
+    return replace(form, bits=whole + fraction, fraction=fraction)
+
+
+def _last(run: Iterator[np.ndarray]) -> np.ndarray:
+    return deque(run, maxlen=1)[0]
+
+
+class Trials:
+    """Every result is an RMS phase error in radians, over the valid pixels of `case`."""
+
+    def __init__(self, case: Case, formats: Formats) -> None:
+        self._case, self._formats = case, formats
+        self._wide = formats.replacing(*map(widened, formats))
+        self._reference = _last(case.float_run())
+        self._wide_fields = self._run(self._wide)
+
+    def _run(self, formats: Formats) -> np.ndarray:
+        return _last(self._case.fixed_run(Datapath(formats)))
+
+    def _distance(self, fields: np.ndarray, others: np.ndarray) -> float:
+        return float(self._case.rms(self._case.difference(fields, others))[PHASE])
+
+    @cached_property
+    def total(self) -> float:
+        return self._distance(self._run(self._formats), self._reference)
+
+    @property
+    def floor(self) -> float:
+        """What remains when every format is widened: the tables' share, and the frame's own sensitivity."""
+        return self._distance(self._wide_fields, self._reference)
+
+    def added_by(self, names: Iterable[str]) -> float:
+        """How far the result moves when only these formats are not widened."""
+        formats = self._wide.replacing(*(self._formats[name] for name in names))
+        return self._distance(self._run(formats), self._wide_fields)
+
+    def sweep(self, name: str) -> dict[int, float]:
+        """The whole error by the bits of one format, at the same range. Lengths that cannot run are left out."""
+        form, errors = self._formats[name], {}
+        for bits in (form.bits + offset for offset in SWEEP_OFFSETS):
+            try:
+                formats = self._formats.replacing(form.with_bits(bits))
+                errors[bits] = self.total if bits == form.bits else self._distance(self._run(formats), self._reference)
+            except (FormatError, OverflowError):
+                continue
+        return errors

@@ -1,0 +1,57 @@
+"""`backend="fixed"` through the public API, against `backend="reference"`."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import fringetv
+from fringetv_reference import patterns
+from fringetv_reference.operators import wrap
+
+LIMIT = 0.002  # rad RMS
+SHAPE = (48, 64)
+PATTERN = patterns.fringes(patterns.steps(SHAPE), period=7)
+
+
+def assert_close(fixed, reference):
+    assert fixed.backend == "fixed"
+    np.testing.assert_array_equal(fixed.valid, reference.valid)
+    assert 0 < np.sqrt(np.mean(wrap(fixed.wrapped - reference.wrapped)[fixed.valid] ** 2)) < LIMIT
+
+
+def both(frame, **options):
+    return [fringetv.demodulate(frame, backend=backend, **options) for backend in ("fixed", "reference")]
+
+
+@pytest.mark.parametrize(
+    ("frame", "options"),
+    [
+        (PATTERN.frame, {}),
+        (PATTERN.frame.astype(np.uint16) * 200, {"carrier": PATTERN.carrier}),
+        (np.where(patterns.disc(SHAPE, 0.1), np.nan, PATTERN.frame * 1e-6), {}),
+        (PATTERN.frame, {"mask": patterns.disc(SHAPE, 0.48)}),
+        (PATTERN.frame, {"reference": patterns.fringes(np.zeros(SHAPE), period=7, seed=1).frame}),
+        (PATTERN.frame, {"gamma": 2.2, "fidelity": 20, "penalty": 8, "tv_weights": (1, 3, 3)}),
+    ],
+    ids=["uint8", "uint16", "float with NaN", "mask", "reference", "settings"],
+)
+def test_a_frame(frame, options):
+    assert_close(*both(frame, **options))
+
+
+def test_a_stream():
+    with fringetv.Demodulator(backend="fixed") as fixed, fringetv.Demodulator(backend="reference") as reference:
+        for index in range(12):
+            frame = patterns.fringes(PATTERN.phase + 0.7 * index, period=7, seed=index).frame
+            assert_close(fixed.process(frame), reference.process(frame))
+
+
+def test_a_setting_beyond_the_formats_is_refused_by_name():
+    with pytest.raises(fringetv.SettingsError, match="penalty"):
+        fringetv.demodulate(PATTERN.frame, backend="fixed", penalty=2)
+
+
+@pytest.mark.parametrize("scene", ["fresnel_zones", "lens_on_wall", "mugs"])
+def test_the_middle_of_a_recorded_frame(recorded, scene):
+    with Image.open(next((recorded / scene).glob("frame.*"))) as picture:
+        assert_close(*both(np.asarray(picture.convert("L"))[160:352, 160:352]))
