@@ -24,7 +24,7 @@ def solve_as_published(setup: Setup, options: Options) -> tuple[ArraySnapshot, i
     estimate = (scene.surface + setup.fields[0])[setup.valid]
     mean = float(np.angle(np.exp(1j * estimate).mean()))
     if np.quantile(abs(wrap(estimate - mean)), 0.99) > REACH:
-        advice = f"the phase spans more than ±{REACH:g} rad, which solver {options.solver!r} cannot reach from its zero start"
+        advice = f"solver {options.solver!r} starts from zero and cannot reach a phase beyond ±{REACH:g} rad"
         warnings.warn(f"{advice}; use the default solver", RuntimeWarning, stacklevel=4)
     # The relative-change stop needs a background that is not near zero.
     lift = MID_LIGHT / scene.units.gain

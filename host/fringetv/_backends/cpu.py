@@ -89,7 +89,7 @@ def _halo_copies(bands: list[list[_Tile]]) -> list[tuple[np.ndarray, np.ndarray]
 
 class CpuBackend:
     def __init__(self, threads: int | None = None) -> None:
-        # Plain threads, not numba's own: its OpenMP layer aborts after a fork, and its fallback when called twice at once.
+        # Not numba's threads: its OpenMP layer aborts after a fork, and its fallback when called twice at once.
         self._threads = threads or vars(numba.config)["NUMBA_NUM_THREADS"]
         self._pool = ThreadPoolExecutor(max(self._threads - 1, 1), "fringetv-cpu")
         self._tiles: list[_Tile] = []

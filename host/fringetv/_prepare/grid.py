@@ -1,11 +1,16 @@
 """Coarse grids of square blocks, on which smooth estimates are cheap."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import ndimage
 
 Pair = tuple[float, float]
+
+BAND = 32
+# OpenBLAS gives larger matrix products to threads, which stall on a busy machine and then spin beside the iteration.
+SERIAL_PRODUCT = 2**18
 
 
 @dataclass(frozen=True)
@@ -65,30 +70,39 @@ def resample(values: np.ndarray, rows: np.ndarray, columns: np.ndarray, extrapol
 
 
 def blur(values: np.ndarray, sigma: float | Pair) -> np.ndarray:
-    """A Gaussian blur over the last two axes, with zeros beyond the border. `sigma` is one width, or (rows, columns)."""
-    widths = np.broadcast_to(sigma, 2)
-    for axis, width in zip((-2, -1), widths, strict=True):
-        reach = min(int(3 * width + 0.5), values.shape[axis] - 1)
-        if reach:
-            taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / width) ** 2)
-            values = _filter(values, (taps / taps.sum()).astype(values.dtype), axis)
+    """A Gaussian blur over the last two axes, with zeros beyond the border; `sigma` may be (rows, columns)."""
+    for axis, width in zip((-2, -1), sigma if isinstance(sigma, tuple) else (sigma, sigma), strict=True):
+        if reach := min(blur_reach(width), values.shape[axis] - 1):
+            values = _filter(values, _band_matrix(float(width), reach), axis)
     return values
 
 
-def _filter(values: np.ndarray, taps: np.ndarray, axis: int) -> np.ndarray:
+def blur_reach(sigma: float) -> int:
+    return int(3 * sigma + 0.5)
+
+
+@lru_cache(maxsize=16)
+def _band_matrix(sigma: float, reach: int) -> np.ndarray:
+    """Row i holds the Gaussian's taps from column i on."""
+    lag = np.arange(-reach, BAND + reach) - np.arange(BAND)[:, None]
+    taps = np.where(abs(lag) <= reach, np.exp(-0.5 * (lag / sigma) ** 2), 0)
+    return (taps / taps.sum(axis=1, keepdims=True)).astype(np.float32)
+
+
+def _filter(values: np.ndarray, matrix: np.ndarray, axis: int) -> np.ndarray:
     """Correlate along an axis by products with a banded matrix, which BLAS does several times faster than ndimage."""
-    reach, length, band = len(taps) // 2, values.shape[axis], 32
-    lag = np.arange(band + 2 * reach) - np.arange(band)[:, None]
-    matrix = np.where((lag >= 0) & (lag < len(taps)), taps[np.clip(lag, 0, len(taps) - 1)], 0).astype(values.dtype)
-    out = np.empty_like(values)
-    for start in range(0, length, band):
-        stop = min(start + band, length)
+    reach, length = (matrix.shape[1] - BAND) // 2, values.shape[axis]
+    out = np.empty(values.shape, values.dtype)
+    chunk = max(SERIAL_PRODUCT // matrix.size, 1)
+    for start in range(0, length, BAND):
+        stop = min(start + BAND, length)
         first, last = max(start - reach, 0), min(stop + reach, length)
         part = matrix[: stop - start, first - start + reach : last - start + reach]
-        if axis == -2:
-            np.matmul(part, values[..., first:last, :], out=out[..., start:stop, :])
-        else:
-            np.matmul(values[..., first:last], part.T, out=out[..., start:stop])
+        for at in range(0, values.shape[-3 - axis], chunk):
+            if axis == -2:
+                np.matmul(part, values[..., first:last, at : at + chunk], out=out[..., start:stop, at : at + chunk])
+            else:
+                np.matmul(values[..., at : at + chunk, first:last], part.T, out=out[..., at : at + chunk, start:stop])
     return out
 
 
@@ -110,6 +124,9 @@ def grow(mask: np.ndarray, reach: tuple[int, int]) -> np.ndarray:
     return ndimage.maximum_filter(mask, (2 * reach[0] + 1, 2 * reach[1] + 1)) if mask.any() else mask
 
 
+@lru_cache(maxsize=16)
 def scattered(size: int, count: int) -> np.ndarray:
     """About `count` flat indices, sorted and always the same, that follow no lattice for fringes to beat against."""
-    return np.arange(size) if size <= count else np.unique(np.random.default_rng(0).integers(0, size, count))
+    indices = np.arange(size) if size <= count else np.unique(np.random.default_rng(0).integers(0, size, count))
+    indices.flags.writeable = False
+    return indices

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from fringetv._prepare.fit import CACHED
 from fringetv._prepare.grid import Grid, Pair
 from fringetv._prepare.sideband import taper
 from fringetv._prepare.surface import median_slope, robust_blur
@@ -68,16 +69,19 @@ def find_ridges(image: np.ndarray, usable: np.ndarray, sideband: Pair) -> Ridges
 
     spectra = _TileSpectra(tile, side, centre)
     tiles, covers = sliding_window_view(binned, tile), sliding_window_view(cover, tile)
-    found = [spectra.analyse(tiles[top, lefts], covers[top, lefts]) for top in tops]
-    frequency, amplitude, noise, clear, free, pure = (np.array(column) for column in zip(*found, strict=True))
+    ys, xs = (corner.ravel() for corner in np.meshgrid(tops, lefts, indexing="ij"))
+    batch = max(2 * CACHED // side**2, 1)
+    corners = ((ys[at : at + batch], xs[at : at + batch]) for at in range(0, len(ys), batch))
+    found = zip(*(spectra.analyse(tiles[corner], covers[corner]) for corner in corners), strict=True)
+    frequency, amplitude, noise, clear, free, pure = (np.concatenate(parts).reshape(len(tops), -1) for parts in found)
     rows, columns = ((at + length / 2) * binning.step - 0.5 for at, length in zip((tops, lefts), tile, strict=True))
     closed = _every_direction(free[pure & (amplitude > 0.05 * amplitude.max())])
     return Ridges(rows, columns, frequency / binning.step, amplitude, noise * binning.step, clear, closed)
 
 
 def _starts(size: int, tile: int) -> np.ndarray:
-    """Tiles that overlap by about half, the outer ones flush with the border."""
-    return np.rint(np.linspace(0, size - tile, -(-2 * (size - tile) // tile) + 1)).astype(int)
+    """Tiles that overlap by at least a third, the outer ones flush with the border."""
+    return np.rint(np.linspace(0, size - tile, -(-3 * (size - tile) // (2 * tile)) + 1)).astype(int)
 
 
 def _every_direction(frequencies: np.ndarray) -> bool:
@@ -93,9 +97,10 @@ class _TileSpectra:
         self._window = taper(tile[0])[:, None] * taper(tile[1])
         y, x = np.indices(tile) / side
         terms = np.stack([x**0, x, y, x * x, x * y, y * y]).reshape(6, -1)
-        root = np.sqrt(self._window.ravel())
         self._terms = terms.astype(np.float32)
-        self._trend = (root[:, None] * np.linalg.pinv(terms * root)).astype(np.float32)
+        weighted = terms * self._window.ravel()
+        inverse = np.linalg.pinv(np.einsum("ip,jp->ij", weighted, terms))
+        self._trend = np.einsum("ij,jp->pi", inverse, weighted).astype(np.float32)
 
         bins = fft.rfftfreq(side) + 1j * fft.fftfreq(side)[:, None]
         self._bins = bins.ravel()
@@ -107,7 +112,7 @@ class _TileSpectra:
         self._beside = np.flatnonzero((abs(ratio) >= 0.8) & (abs(ratio) <= max(2.5, 5 / side / abs(centre))))
 
     def analyse(self, tiles: np.ndarray, cover: np.ndarray) -> tuple[np.ndarray, ...]:
-        flat = tiles.reshape(len(tiles), -1)
+        flat = tiles.reshape(len(tiles), 1, -1)
         detrended = (flat - flat @ self._trend @ self._terms).reshape(tiles.shape)
         window = self._window * cover
         power = abs(fft.rfft2(detrended * window, (self._side, self._side))) ** 2 + np.float32(1e-20)

@@ -12,8 +12,8 @@ from fringetv._prepare.carrier import Carrier, aligned, carrier_from_map, conven
 from fringetv._prepare.codes import choose_coding, lone_pixels
 from fringetv._prepare.gamma import PowerLaw, estimate_power_law
 from fringetv._prepare.grid import Pair, blur, fill
-from fringetv._prepare.noise import effective_noise, fidelity_for
-from fringetv._prepare.shadows import FAINT, find_unlit, strong_modulation
+from fringetv._prepare.noise import crest_weights, effective_noise, fidelity_for
+from fringetv._prepare.shadows import FAINT, find_incoherent, find_unlit, strong_modulation
 from fringetv._prepare.start import start_fields
 from fringetv._prepare.tracking import Tracker
 from fringetv._prepare.units import LARGEST_BACKGROUND, LARGEST_MODULATION, MID_LIGHT, SMALLEST_GAIN, Units
@@ -81,7 +81,7 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
     shadow_level = FAINT * strong if options.shadow_level is None else options.shadow_level / units.span
     unlit = np.zeros(frame.shape, bool)
     if shadow_level:
-        unlit = allowed & find_unlit(image, tracker.sums, tracker.fit, tracker.grid, tracker.frequencies, shadow_level)
+        unlit = allowed & find_unlit(image, tracker, shadow_level)
     if unlit.any():
         usable &= ~unlit
         if not usable.any():
@@ -89,7 +89,9 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
         tracker.measure(image, usable)
     tracker.correct()
     tracker.measure(image, usable)
-    tracker.correct()
+    weight = crest_weights(image, usable, tracker.omega, tracker.fit, tracker.grid)
+    incoherent = shadow_level > 0 and find_incoherent(tracker.fit, tracker.grid, tracker.period)
+    tracker.correct(final=True)
 
     modulation = tracker.typical(abs(tracker.fit.phasor))
     units = replace(units, gain=max(modulation, SMALLEST_GAIN))
@@ -100,11 +102,14 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
         noise = tracker.band_noise = options.noise / swing
     weights = _weights(options, noise)
 
-    fields = start_fields(image, usable, tracker)
+    fields = start_fields(image, usable * weight, tracker)
     fields[1] = np.clip((fields[1] - MID_LIGHT) / units.gain, -LARGEST_BACKGROUND, LARGEST_BACKGROUND)
     fields[2] = np.minimum(fields[2] / units.gain, LARGEST_MODULATION)
     measured = allowed & ~unlit
-    problem = Problem(wrap(tracker.omega), _trust(tracker, units, weights) * measured, units.response(), weights)
+    problem = Problem(
+        wrap(tracker.omega), _trust(tracker, units, weights, weight) * measured, units.response(), weights
+    )
+    measured &= np.logical_not(incoherent)
 
     surface = tracker.surface
     if given is None:
@@ -123,7 +128,7 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
         "shadow_level": shadow_level * units.span,
         "saturation": units.coding.saturation,
     }
-    return Setup(problem, fields, pixels, usable, Scene(carrier, surface, units, measured, unlit, settings))
+    return Setup(problem, fields, pixels, usable & measured, Scene(carrier, surface, units, measured, unlit, settings))
 
 
 def _first_guess(
@@ -169,10 +174,11 @@ def _weights(options: Options, noise: float) -> Weights:
     return Weights(options.fidelity or min(fidelity_for(noise), highest), penalty, tv)
 
 
-def _trust(tracker: Tracker, units: Units, weights: Weights) -> np.ndarray:
-    """m ≈ 1 / b², which makes the data term pull on φ alike in dim and bright fringes."""
+def _trust(tracker: Tracker, units: Units, weights: Weights, weight: np.ndarray | float) -> np.ndarray:
+    """m ≈ weight / b², which makes the data term pull on φ alike in dim and bright fringes."""
     cover = tracker.sums[0] + np.float32(1e-6)
     total, mass = blur(np.stack([abs(tracker.fit.phasor) * cover, cover]), tracker.period / 4 / tracker.grid.step)
-    highest = np.clip(np.floor(np.log2(STIFFEST / max(weights.stiffness[1:]))), 1 - FULL_TRUST, MAX_TRUST - FULL_TRUST)
-    doublings = np.clip(-2 * np.log2(total / mass / np.float32(units.gain) + np.float32(1e-6)), 1 - FULL_TRUST, highest)
-    return np.rint(tracker.grid.expand(doublings.astype(np.float32) + FULL_TRUST)).astype(np.uint8)
+    doublings = tracker.grid.expand(-2 * np.log2(total / mass / np.float32(units.gain) + np.float32(1e-3)))
+    doublings += np.log2(weight)
+    highest = np.clip(FULL_TRUST + np.floor(np.log2(STIFFEST / max(weights.stiffness[1:]))), 1, MAX_TRUST)
+    return np.clip(np.rint(doublings) + FULL_TRUST, 1, float(highest)).astype(np.uint8)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
 from fringetv._prepare.grid import Pair
@@ -39,14 +40,14 @@ def find_sideband(image: np.ndarray, near: Pair | None = None) -> Sideband | Non
     fx, fy = np.broadcast_arrays(
         fft.rfftfreq(columns).astype(np.float32), fft.fftfreq(rows).astype(np.float32)[:, None]
     )
-    periods = np.hypot(fx * columns, fy * rows)
+    periods = np.sqrt((fx * columns) ** 2 + (fy * rows) ** 2)
     inside = (periods >= 1) & (np.maximum(fx, abs(fy)) <= FASTEST)
     fx, fy, periods, power = fx[inside], fy[inside], periods[inside], abs(spectrum[inside]) ** 2
     if not (periods >= FEWEST_PERIODS).any():
         return None
 
     slowest = 1 / max(rows, columns)
-    ring = _ring(np.hypot(fx, fy) / slowest)
+    ring = _ring(np.sqrt(fx * fx + fy * fy) / slowest)
     cell = ring * DIRECTIONS + _direction(fx, fy)
     shape = (int(ring.max()) + 1, DIRECTIONS)
     energy, count, fast = (
@@ -71,12 +72,13 @@ def find_sideband(image: np.ndarray, near: Pair | None = None) -> Sideband | Non
     clear = allowed & (density > 3 * dip) & (excess * frequencies > FAINTEST * strongest.max())
     best = np.unravel_index((np.where(clear, excess * frequencies, 0) if clear.any() else strongest).argmax(), shape)
 
-    turn = (cell % DIRECTIONS - best[1] + 1) % DIRECTIONS
-    chosen = (abs(ring - best[0]) <= 1) & (turn <= 2)
+    around = np.zeros(shape)
+    around[best] = 1
+    chosen = (_gather(around) > 0).take(cell)
     fx, fy, power = fx[chosen], fy[chosen], power[chosen].astype(float) ** 2 + 1e-300
     peak = power.argmax()
     power_with_sign = power * np.sign(fx * fx[peak] + fy * fy[peak])
-    frequency = float(fx @ power_with_sign / power.sum()), float(fy @ power_with_sign / power.sum())
+    frequency = float((fx * power_with_sign).sum() / power.sum()), float((fy * power_with_sign).sum() / power.sum())
     tone = np.sqrt(power[peak]) > 30 * floor[best[0], 0]
     return Sideband(frequency, bool(clear[best] and tone))
 
@@ -96,9 +98,13 @@ def _gather(cells: np.ndarray) -> np.ndarray:
 
 def _ring_floor(energy: np.ndarray, count: np.ndarray) -> np.ndarray:
     """The median power of the cells within half an octave of each ring."""
-    density, reach = energy / np.maximum(count, 1), RINGS_PER_OCTAVE // 2
-    nearby = (slice(max(ring - reach, 0), ring + reach + 1) for ring in range(len(energy)))
-    return np.array([np.median(density[rings][count[rings] > 0]) if count[rings].any() else 0 for rings in nearby])
+    reach = RINGS_PER_OCTAVE // 2
+    density = np.pad(
+        np.where(count > 0, energy / np.maximum(count, 1), np.inf), ((reach, reach), (0, 0)), constant_values=np.inf
+    )
+    nearby = np.sort(sliding_window_view(density, 2 * reach + 1, axis=0).reshape(len(energy), -1))
+    middle = nearby[np.arange(len(nearby)), np.isfinite(nearby).sum(axis=1) // 2]
+    return np.where(np.isfinite(middle), middle, 0)
 
 
 def _close_to(near: Pair, frequencies: np.ndarray, shape: tuple[int, int]) -> np.ndarray:

@@ -8,19 +8,18 @@ from fringetv._prepare.noise import steady_window
 from fringetv._prepare.tracking import Tracker
 
 # In periods. Across the fringes the window must see enough of a period to tell a from b; along them it need not.
-ACROSS, ALONG = 0.2, 0.1
+ACROSS, ALONG = 0.2, 0.07
 BLOCK = 1 / 8
 NARROWEST = 0.6  # pixels
 
 
-def start_fields(image: np.ndarray, usable: np.ndarray, tracker: Tracker) -> np.ndarray:
+def start_fields(image: np.ndarray, weight: np.ndarray, tracker: Tracker) -> np.ndarray:
     """φ, a and b, (3, rows, columns), in the image's units."""
     period, frequencies = tracker.period, tracker.frequencies
     grid = Grid(image.shape, max(1, min(round(BLOCK * period), min(image.shape) // 2)))
-    sums = moments(image, usable, tracker.omega, grid)
+    sums = moments(image, weight, tracker.omega, grid)
 
-    heading = np.array([tracker.typical(abs(part)) for part in (frequencies.imag, frequencies.real)]) + 1e-9
-    heading /= np.hypot(*heading)
+    heading = tracker.heading()
     window = period * np.hypot(ACROSS * heading, ALONG * heading[::-1])
     window *= max(1, max(0.7, steady_window(tracker.band_noise)) / np.sqrt(window.prod()))
 
@@ -38,8 +37,7 @@ def start_fields(image: np.ndarray, usable: np.ndarray, tracker: Tracker) -> np.
         if share.any():
             fields += resample(share, *at) * (estimate(2**side) - fields)
 
-    cover = np.minimum(2 * sums[0], 1)
-    del sums
+    cover = np.minimum(2 * grid.pool((weight > 0).astype(np.float32)), 1)
     background, x, y = fields
     modulation = np.sqrt(x * x + y * y)
     x, y = (grid.expand(fill(part / (modulation + np.float32(1e-12)), cover)) for part in (x, y))

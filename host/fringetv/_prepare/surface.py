@@ -8,16 +8,19 @@ from scipy import fft
 
 from fringetv._prepare.grid import Grid, blur, fill, resample
 
+REWEIGHTINGS = 4
+
 
 def robust_blur(slopes: np.ndarray, weight: np.ndarray, sigma: float, tolerance: float) -> np.ndarray:
     """Something near a running median: slopes far from their surroundings, those of steps, count for little."""
-    smooth, trust = slopes, weight
-    for _ in range(5):
-        real, imag, mass = blur(np.stack([slopes.real * trust, slopes.imag * trust, trust]), sigma)
-        smooth = (real + 1j * imag) / (mass + np.float32(1e-20))
-        trust = weight * tolerance / np.sqrt(abs(slopes - smooth) ** 2 + tolerance**2)
-    known = blur(weight, sigma)
-    return fill(smooth.astype(np.complex64), np.minimum(known / (0.02 * known.max() + np.float32(1e-20)), 1))
+    parts = np.stack([slopes.real, slopes.imag, np.ones_like(weight)])
+    smooth = blur(parts * weight, sigma)
+    known = smooth[2] / (0.02 * smooth[2].max() + np.float32(1e-20))
+    for _ in range(REWEIGHTINGS):
+        x, y = parts[:2] - smooth[:2] / (smooth[2] + np.float32(1e-20))
+        smooth = blur(parts * (weight / np.sqrt(x * x + y * y + np.float32(tolerance**2))), sigma)
+    x, y = smooth[:2] / (smooth[2] + np.float32(1e-20))
+    return fill(x + np.complex64(1j) * y, np.minimum(known, 1))
 
 
 def median_slope(slopes: np.ndarray, weight: np.ndarray) -> complex:
@@ -45,12 +48,12 @@ def phasor_slopes(phasor: np.ndarray, grid: Grid, coarse: Grid) -> tuple[np.ndar
 
 def integrate(slopes: np.ndarray, coarse: Grid, grid: Grid) -> np.ndarray:
     """The surface, at every pixel, whose slopes are nearest to those on `coarse`: a Poisson solve on `grid`."""
-    rows, columns = grid.shape
-    ys, xs = ((np.arange(count) + 0.5) / coarse.step - 0.5 for count in grid.shape)
+    rows, columns = shape = tuple(fft.next_fast_len(count, real=True) for count in grid.shape)
+    ys, xs = ((np.arange(count) + 0.5) / coarse.step - 0.5 for count in shape)
     half = 0.5 / coarse.step
     right = resample(np.ascontiguousarray(slopes.real), ys, xs[:-1] + half, extrapolate=True)
     down = resample(np.ascontiguousarray(slopes.imag), ys[:-1] + half, xs, extrapolate=True)
-    source = np.zeros(grid.shape)
+    source = np.zeros(shape)
     source[:, :-1] += right
     source[:, 1:] -= right
     source[:-1] += down
@@ -60,4 +63,4 @@ def integrate(slopes: np.ndarray, coarse: Grid, grid: Grid) -> np.ndarray:
     )
     laplacian[0, 0] = np.inf
     surface = fft.idctn(fft.dctn(source) / laplacian) * grid.step
-    return grid.expand(surface.astype(np.float32), extrapolate=True)
+    return grid.expand(surface[: grid.shape[0], : grid.shape[1]].astype(np.float32), extrapolate=True)

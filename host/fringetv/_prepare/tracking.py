@@ -10,9 +10,10 @@ from fringetv._prepare.noise import steady_window
 from fringetv._prepare.ridges import Ridges
 from fringetv._prepare.surface import integrate, median_slope, phasor_slopes, robust_blur
 
-# In periods: a block's side, the fit's window, and the reach of the median over slopes.
-BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5
-STEP_SLOPE = 0.03  # of the carrier's slope: a slope this far from its surroundings begins to count as a step
+BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5  # in periods: a block's side, the fit's window, the median over slopes
+FINAL_PIXELS = 12
+# Shares of the carrier's slope: a slope this far from its surroundings begins to count as a step.
+LENIENT, STRICT = 0.05, 0.005
 
 
 class Tracker:
@@ -21,7 +22,7 @@ class Tracker:
     def __init__(self, shape: tuple[int, ...], carrier: Carrier, ridges: Ridges | None, band_noise: float) -> None:
         self.band_noise = band_noise  # over the modulation
         self.period = 1 / float(np.hypot(*carrier.frequency))
-        self.grid = Grid(shape, max(2, min(round(BLOCK * self.period), min(shape) // 2)))
+        self.grid = Grid(shape, max(2, min(int(np.ceil(BLOCK * self.period)), min(shape) // 2)))
         self._coarse = Grid(self.grid.shape, 2)
         self._angle = carrier.angle(shape)
         self._carrier_slopes = carrier.slopes(Grid(shape, 2 * self.grid.step))
@@ -82,20 +83,32 @@ class Tracker:
         chosen = values.ravel()[cover >= 0.5 * cover.max()]
         return float(np.median(chosen[:: len(chosen) // 5000 | 1]))
 
+    def heading(self) -> np.ndarray:
+        """The typical direction across the fringes, as a unit vector (|y|, |x|)."""
+        every = max(1, int(np.sqrt(self._weight.size / 4000)))
+        slopes, weight = self._slopes[::every, ::every], self._weight[::every, ::every] + 1e-9
+        heading = np.array([np.average(abs(part), weights=weight) for part in (slopes.imag, slopes.real)]) + 1e-9
+        return heading / np.hypot(*heading)
+
     def pixel_noise(self) -> float:
         """The deviation of the last fit's residual, over the modulation."""
         return float(np.sqrt(self.typical(self.fit.misfit / (abs(self.fit.phasor) ** 2 + np.float32(1e-12)))))
 
-    def correct(self) -> None:
-        """Move the last fit's smooth slopes into the surface."""
+    def correct(self, final: bool = False) -> None:
+        """Move the last fit's smooth slopes into the surface.
+
+        While the fringes are being found the surface follows them closely. The `final` one must leave steps and noise
+        out, so its median is stricter, and covers enough pixels however short the period.
+        """
         modulation = abs(self.fit.phasor)
         confidence = (
             self.sums[0] * np.minimum(2 * self.fit.support, 1) / (modulation + 0.2 * self.typical(modulation) + 1e-12)
         )
         slopes, weight = phasor_slopes(self.fit.phasor * confidence, self.grid, self._coarse)
         self._weight = weight**2
-        reach = max(REACH * self.period, 2 * self.window) / (2 * self.grid.step)
-        self._slopes = robust_blur(self._slopes + slopes, self._weight, reach, STEP_SLOPE * 2 * np.pi / self.period)
+        reach = max(REACH * self.period, 2 * self.window, FINAL_PIXELS * final) / (2 * self.grid.step)
+        tolerance = (STRICT if final else LENIENT) * 2 * np.pi / self.period
+        self._slopes = robust_blur(self._slopes + slopes, self._weight, reach, tolerance)
         steepness = np.median(abs(self._slopes[self._weight >= 0.1 * self._weight.max()]))
         self.period = float(np.clip(2 * np.pi / (steepness + 1e-9), self.period / 2, self.period * 2))
         # Harmonics and outlines leak into a tile's noise; the fit's residual bounds what can really be there.
