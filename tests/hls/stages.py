@@ -82,7 +82,7 @@ def stage_case(name, kind, rng, shape):
     stage, now = STAGES[name], scene(kind, rng, shape)
     inputs = _inputs_in_an_iteration(name, now)
     if kind in DRAW and name != "scale":
-        # Earlier stages give only some of the words that a format holds. Codes come from the scene: they suit its range.
+        # Earlier stages give only some of the words that a format holds. The scene's codes stay: they suit its range.
         given = zip(stage.inputs, inputs, strict=True)
         inputs = [_drawn(DRAW[kind], rng, FORMAT_OF[signal], words.shape) for signal, words in given]
     return now, _signals(stage.inputs, inputs), _signals(stage.outputs, stage.model(now, *inputs))

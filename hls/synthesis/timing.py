@@ -1,0 +1,26 @@
+"""The clock that one iteration reaches, placed and routed on a Lattice ECP5."""
+
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+from hls.synthesis.tools import run, yosys
+
+TARGET_MHZ = 75
+PART = "LFE5U-45F"
+SPEED_GRADE = 6  # the slowest
+
+
+class Timing(NamedTuple):
+    megahertz: float
+    path: tuple[str, str]  # the cells at which the critical path starts and ends
+
+
+def place_and_route(folder: Path, seed: int) -> Timing:
+    yosys(["synth_ecp5 -top fringetv_pins -json netlist.json"], folder)
+    options = f"--45k --package CABGA381 --speed {SPEED_GRADE} --freq {TARGET_MHZ} --seed {seed} --timing-allow-fail"
+    run("nextpnr-ecp5", f"{options} --json netlist.json --report report.json --log nextpnr.log".split(), folder)
+    report = json.loads((folder / "report.json").read_text())
+    (clock,) = report["fmax"].values()
+    (steps,) = (path["path"] for path in report["critical_paths"] if path["from"] == path["to"])
+    return Timing(clock["achieved"], (steps[0]["to"]["cell"], steps[-1]["to"]["cell"]))
