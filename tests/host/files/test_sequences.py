@@ -114,12 +114,12 @@ def test_pages(name, movie):
 
 
 @pytest.mark.parametrize("name", PAGES)
-@pytest.mark.parametrize("share", [0.3, 0.7])
+@pytest.mark.parametrize("share", [0.3, 0.7, 0.985])
 def test_truncated_pages_never_pass_for_a_shorter_recording(name, share, movie):
     PAGES[name](name, movie)
     os.truncate(name, int(share * Path(name).stat().st_size))
     with pytest.raises(FileError, match="truncated"):
-        everything(name)
+        [frame.pixels() for frame in Recording(name)]
 
 
 VIDEOS = [

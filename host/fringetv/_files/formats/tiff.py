@@ -10,7 +10,7 @@ import tifffile
 from fringetv._errors import FileError
 from fringetv._files.layout import FORMAT_VERSION, UNITS, Contents, Facts, check_version, frame_index
 from fringetv._files.provenance import MARK
-from fringetv._files.readers.tiff import complaints
+from fringetv._files.readers.tiff import quietly
 from fringetv._files.spool import Spool
 
 
@@ -43,7 +43,7 @@ def _line(facts: Facts) -> str:
 
 
 def read(path: Path, frame: int | None) -> Contents:
-    with complaints(), tifffile.TiffFile(path) as tiff:
+    with quietly(), tifffile.TiffFile(path) as tiff:
         metadata = tiff.imagej_metadata or {}
         lines = str(metadata.get("Info", "")).splitlines()
         info = json.loads(lines[0]) if lines and lines[0].startswith('{"format_version"') else {}

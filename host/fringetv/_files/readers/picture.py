@@ -1,5 +1,6 @@
 """PNG, JPEG, BMP, GIF, WebP, PBM and PFM, through Pillow wherever it keeps every bit."""
 
+import os
 import struct
 import warnings
 from pathlib import Path
@@ -42,6 +43,9 @@ def frames(path: Path, reading: Reading) -> Frames:
                 warnings.simplefilter("ignore")  # about Exif fields that do not matter here
                 orientation = image.getexif().get(_ORIENTATION, 1)
             yield upright(pixels, orientation, reading)
+        file.seek(-1, os.SEEK_END)
+        if kind == "GIF" and file.read() != b";":  # Pillow takes a cut between two frames for the end
+            raise FileError("the file is truncated")
 
 
 def _open(file: BinaryIO, kind: str) -> Any:

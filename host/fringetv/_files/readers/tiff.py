@@ -18,35 +18,31 @@ from fringetv._files.faults import cause, require
 from fringetv._files.reading import MAX_CHANNELS, Frames, Reading, check_size
 
 _TRUNCATED = "the file is truncated"
+_DESCRIPTION = 270
 
 
 @contextmanager
-def complaints() -> Iterator[list[str]]:
-    """Collect, and keep off the terminal, what tifffile logs when it carries on past damage."""
-    heard: list[str] = []
-
-    def hear(record: logging.LogRecord) -> bool:
-        heard.append(record.getMessage())
-        return False
-
-    logger = logging.getLogger("tifffile")
-    logger.addFilter(hear)
+def quietly() -> Iterator[None]:
+    """Keep off the terminal what tifffile logs when it carries on past damage; the callers look for that themselves."""
+    logger, handler = logging.getLogger("tifffile"), logging.NullHandler()
+    logger.addHandler(handler)
     try:
-        yield heard
+        yield
     finally:
-        logger.removeFilter(hear)
+        logger.removeHandler(handler)
 
 
 def frames(path: Path, reading: Reading) -> Frames:
     with path.open("rb") as file:
-        with complaints() as heard:
+        with quietly():
             # Read this file's own pages: do not guess later ones from the first few, or open a set's other files.
             tiff = tifffile.TiffFile(file, is_scanimage=False, _multifile=False)
-            pages = len(tiff.pages)
-            broken_chain = not pages or any("TiffPages" in complaint for complaint in heard)
-            if not pages:
+            if not tiff.pages:
                 raise FileError(_TRUNCATED)
             first = tiff.pages.first
+            if _DESCRIPTION in _directory(tiff, first.offset)[0] and _DESCRIPTION not in first.tags:
+                raise FileError(_TRUNCATED)  # OME puts it last, and only it tells channels from frames
+            pages, broken_chain = _whole_pages(tiff)
             check_size(first.imagelength, first.imagewidth, first.samplesperpixel)
             planes = max(pages, _contiguous_planes(tiff) if pages == 1 else 0)
             groups = _channel_groups(tiff, planes)
@@ -58,7 +54,7 @@ def frames(path: Path, reading: Reading) -> Frames:
         reading.count = len(groups)
         for group in groups:
             try:
-                with complaints():
+                with quietly():
                     places: list[Any] = [(tiff.pages.get(int(i)), 0) if i < pages else (first, int(i)) for i in group]
                     if planes > 1 and (places[0][0].is_reduced or places[0][0].is_mask):
                         continue
@@ -73,6 +69,28 @@ def frames(path: Path, reading: Reading) -> Frames:
                 yield channels[0] if len(channels) == 1 else np.dstack(channels)
         if broken_chain and planes == pages:
             raise FileError(_TRUNCATED)
+
+
+def _directory(tiff: Any, offset: int) -> tuple[set[int], int | None]:
+    """The tag codes of the page at `offset`, and the next page's offset: 0 after the last, None if the file ends."""
+    layout, file = tiff.tiff, tiff.filehandle
+    file.seek(offset)
+    order: Any = "little" if tiff.byteorder == "<" else "big"
+    length = min(int.from_bytes(file.read(layout.tagnosize), order), 2**16) * layout.tagsize
+    tags, following = file.read(length), file.read(layout.offsetsize)
+    codes = {int.from_bytes(tags[start : start + 2], order) for start in range(0, len(tags), layout.tagsize)}
+    return codes, int.from_bytes(following, order) if len(following) == layout.offsetsize else None
+
+
+def _whole_pages(tiff: Any) -> tuple[int, bool]:
+    """How many pages have their whole directory, and whether more should follow. tifffile takes a cut for the end."""
+    count, offset = 0, tiff.pages.first.offset
+    while offset and count < len(tiff.pages):
+        offset = _directory(tiff, offset)[1]
+        count += offset is not None
+    if not count:
+        raise FileError(_TRUNCATED)
+    return count, offset != 0
 
 
 def _contiguous_planes(tiff: Any) -> int:
@@ -94,8 +112,8 @@ def _channel_groups(tiff: Any, planes: int) -> np.ndarray:
         channels = int(tiff.imagej_metadata.get("channels", 1))
         # tifffile labels any plain stack as channels, so with no other axis only a composite is taken at its word.
         labelled = channels < planes or tiff.imagej_metadata.get("mode") == "composite"
-        if labelled and 1 < channels <= MAX_CHANNELS and planes % channels == 0:
-            return numbers.reshape(-1, channels)
+        if labelled and 1 < channels <= MAX_CHANNELS:
+            return numbers[: planes - planes % channels].reshape(-1, channels)
     elif tiff.is_ome and planes > 1:
         series = tiff.series[0]
         axes = series.axes[: series.axes.index("Y")].replace("S", "")
