@@ -107,7 +107,7 @@ class CpuBackend:
         weights = streaming.data_weight(np.arange(MAX_TRUST + 1), np.array(True))
         self._tables = tuple(table.astype(np.float32) for table in (g, in_range, weights))
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float) -> Snapshot:
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
         fields = np.empty((3, *self._shape), np.float32)
 
         def one_pass(tile: _Tile, done: int) -> None:
@@ -116,7 +116,15 @@ class CpuBackend:
                 kernel.take_in(tile.fields, tile.inputs, codes, tile.trust, *self._tables, np.float32(piston))
             depth, width = min(DEPTH, iterations - done), tile.columns.length
             kernel.iterate(
-                tile.fields, tile.duals, tile.inputs, tile.work, width, depth, self._threshold, self._stiffness
+                tile.fields,
+                tile.duals,
+                tile.inputs,
+                tile.work,
+                width,
+                depth,
+                soft - done,
+                self._threshold,
+                self._stiffness,
             )
             if done + depth == iterations:
                 fields[:, tile.rows.owned, tile.columns.owned] = tile.view(

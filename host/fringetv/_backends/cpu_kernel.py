@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from numpy import float32
 
-from fringetv_reference.streaming import DAMPING, NEIGHBOURS
+from fringetv_reference.streaming import DAMPING, NEIGHBOURS, SOFT_THRESHOLD
 
 LANES = 16
 COLUMNS = 21 * LANES  # a tile's largest width: the rows in flight then fit a level-2 cache
@@ -122,7 +122,16 @@ def _second_sweep(above: Any, row: Any, carried: Any, scratch: Any, plane: int, 
 
 @_compiled
 def _advance_row(
-    fields: Any, duals: Any, inputs: Any, carried: Any, scratch: Any, y: int, width: int, tau: Any, stiffness: Any
+    fields: Any,
+    duals: Any,
+    inputs: Any,
+    carried: Any,
+    scratch: Any,
+    y: int,
+    width: int,
+    soft: bool,
+    tau: Any,
+    stiffness: Any,
 ) -> None:
     """Take one iteration over row y, which finishes row y − 1. `fields` has a spare last row, to stand above row 0."""
     rows, count = len(duals), (width + LANES - 1) // LANES * LANES
@@ -131,7 +140,10 @@ def _advance_row(
         row[plane + width] = row[plane + width - 1]
     if y == 0:
         carried[:] = 0
-    _shrink(row, below, dual, carried, scratch, P0, count, tau)
+    _shrink(row, below, dual, carried, scratch, P0, count, float32(SOFT_THRESHOLD) if soft else tau)
+    if soft:
+        for i in range(P0, P0 + count):
+            dual[i] = dual[i + SET] = 0
     _shrink(row, below, dual, carried, scratch, P1, count, tau)
     _shrink(row, below, dual, carried, scratch, P2, count, tau)
     _data_term(row, inputs[y], scratch, count, stiffness)
@@ -151,14 +163,16 @@ def _advance_row(
 
 
 @_compiled
-def iterate(fields: Any, duals: Any, inputs: Any, work: Any, width: int, depth: int, tau: Any, stiffness: Any) -> None:
-    """`depth` iterations in one pass over the rows, each two rows behind the one before, as in the hardware."""
+def iterate(
+    fields: Any, duals: Any, inputs: Any, work: Any, width: int, depth: int, soft: int, tau: Any, stiffness: Any
+) -> None:
+    """`depth` iterations, the first `soft` of them soft, in one pass: each runs two rows behind the one before."""
     rows = len(duals)
     for front in range(rows + 2 * (depth - 1)):
         for stage in range(depth):
             y = front - 2 * stage
             if 0 <= y < rows:
-                _advance_row(fields, duals, inputs, work[stage + 1], work[0], y, width, tau, stiffness)
+                _advance_row(fields, duals, inputs, work[stage + 1], work[0], y, width, stage < soft, tau, stiffness)
 
 
 @_compiled
