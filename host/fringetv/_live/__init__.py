@@ -1,0 +1,1 @@
+"""`fringetv live`: capture, demodulation, recording and a view in the browser, each at its own pace."""

@@ -1,0 +1,80 @@
+// The two pictures and the colour bar. picture.py describes the message that they are drawn from.
+
+const INVALID = 65535;
+const TURN = 2 * Math.PI;
+const NARROWEST = 0.2; // radians that the scale spans at least, so that a flat phase does not look like noise
+
+const element = (id) => document.getElementById(id);
+
+function write(id, text) {
+  if (element(id).textContent !== String(text)) element(id).textContent = text;
+}
+
+function unpack(buffer) {
+  let at = 4 + new DataView(buffer).getUint32(0, true);
+  const picture = JSON.parse(new TextDecoder().decode(new Uint8Array(buffer, 4, at - 4)));
+  for (const [plane, Values] of [[picture.phase, Uint16Array], [picture.fringes, Uint8Array]]) {
+    if (!plane) continue;
+    plane.values = new Values(buffer, at, plane.width * plane.height);
+    at += plane.values.byteLength;
+  }
+  return picture;
+}
+
+function radians(phase, code, wrapped) {
+  if (code === INVALID) return NaN;
+  const value = phase.low + (code * (phase.high - phase.low)) / (INVALID - 1);
+  return wrapped ? value - TURN * Math.round(value / TURN) : value;
+}
+
+// The scale stays put while the phase fills most of it: one that followed every frame would hide the motion.
+function refitted(scale, phase) {
+  const [low, high] = phase.bulk;
+  const span = Math.max(1.2 * (high - low), NARROWEST);
+  if (scale && scale.low <= low && high <= scale.high && scale.high - scale.low < 1.6 * span) return scale;
+  return { low: (low + high - span) / 2, high: (low + high + span) / 2 };
+}
+
+const images = new Map();
+
+function paint(canvas, { width, height, values }, colourOf) {
+  let image = images.get(canvas);
+  if (image?.width !== width || image.height !== height) {
+    Object.assign(canvas, { width, height });
+    canvas.parentElement.style.setProperty("--aspect", width / height);
+    images.set(canvas, (image = new ImageData(width, height)));
+  }
+  const pixels = new Uint32Array(image.data.buffer);
+  for (let index = 0; index < pixels.length; index++) pixels[index] = colourOf[values[index]];
+  canvas.getContext("2d").putImageData(image, 0, 0);
+}
+
+const colourOfCode = new Uint32Array(INVALID + 1); // the last stays transparent
+
+function paintPhase(phase, fringes, scale) {
+  const canvas = element("phase");
+  if (!phase) {
+    const { width, height } = fringes ?? canvas;
+    Object.assign(canvas, { width, height }); // which also clears it
+    return images.delete(canvas);
+  }
+  const { low, high, wrapped } = scale;
+  const colours = wrapped ? CYCLIC : VIRIDIS;
+  for (let code = 0; code < INVALID; code++) {
+    const share = (radians(phase, code, wrapped) - low) / (high - low);
+    colourOfCode[code] = colours[Math.max(0, Math.min(255, Math.floor(256 * share)))];
+  }
+  paint(canvas, phase, colourOfCode);
+}
+
+function paintBar(scale) {
+  const values = Uint8Array.from({ length: 256 }, (_, row) => 255 - row);
+  paint(element("colours"), { width: 1, height: 256, values }, scale.wrapped ? CYCLIC : VIRIDIS);
+  const labels = ticks(scale.low, scale.high, 8).map(({ share, text }) => {
+    const label = document.createElement("span");
+    label.textContent = text;
+    label.style.top = `${100 * (1 - share)}%`;
+    return label;
+  });
+  element("ticks").replaceChildren(...labels);
+}

@@ -1,0 +1,102 @@
+"""A run from start to end: what the terminal is told, and how signals end it."""
+
+import asyncio
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fringetv._errors import FrameError, FringeError
+from fringetv._live.pipeline import SILENCE, Pipeline
+from fringetv._live.server import Server
+
+_GLANCE = 0.05  # seconds
+# SIGHUP is what a lost SSH connection to a board sends.
+_ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+def run(pipeline: Pipeline, listener: socket.socket) -> None:
+    """Serve until the source ends or a signal comes. However it ends, the recording is finished first."""
+    with _noting_signals() as signals:
+        pipeline.start()
+        try:
+            asyncio.run(_Attendant(pipeline, signals).attend(Server(pipeline, listener)))
+        finally:
+            pipeline.close()
+    _report(pipeline)
+
+
+@contextmanager
+def _noting_signals() -> Iterator[list[int]]:
+    """No KeyboardInterrupt, which could strike while the file is being finished. `nohup` stays in force."""
+    signals: list[int] = []
+    endings = _ENDINGS if threading.current_thread() is threading.main_thread() else []
+    previous = {
+        number: signal.signal(number, lambda number, _: signals.append(number))
+        for number in endings
+        if number in (signal.SIGINT, signal.SIGTERM) or signal.getsignal(number) != signal.SIG_IGN
+    }
+    try:
+        yield signals
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+class _Attendant:
+    def __init__(self, pipeline: Pipeline, signals: list[int]) -> None:
+        self._pipeline, self._signals = pipeline, signals
+        self._began = time.perf_counter()
+        self._said: set[str] = set()
+
+    async def attend(self, server: Server) -> None:
+        # The address comes after the first frame, so that a source or a setting that is refused takes one line.
+        while self._pipeline.outcomes.item is None:
+            if not await self._goes_on():
+                return
+        async with server.serving():
+            print(f"{self._pipeline.source.name}: live at {server.url} (Ctrl-C ends the run)", flush=True)
+            while await self._goes_on():
+                pass
+
+    async def _goes_on(self) -> bool:
+        await asyncio.sleep(_GLANCE)
+        pipeline = self._pipeline
+        if self._signals:
+            pipeline.stop()
+            # A simulated frame can take minutes, and a second signal gives it up.
+            return not pipeline.finished and len(self._signals) < 2
+        status, capture = pipeline.status(), pipeline.captures.item
+        if time.perf_counter() - self._began > SILENCE:
+            if status["state"] == "waiting":
+                self._say_once(status["message"])
+            elif pipeline.outcomes.item is None and not pipeline.finished:
+                self._say_once("preparing the solver; the first run on a machine compiles it")
+        if status["state"] == "refused":
+            self._say_once(f"{status['source']}: {status['message']}; going on with the next frames")
+        elif capture and capture.frame.picker.note and status["frames"]:
+            self._say_once(f"{status['source']}: {capture.frame.picker.note}")
+        return not pipeline.finished
+
+    def _say_once(self, line: str) -> None:
+        if line not in self._said and len(self._said) < 20:
+            self._said.add(line)
+            print(f"fringetv: {line}", file=sys.stderr)
+
+
+def _report(pipeline: Pipeline) -> None:
+    status, error, outcome = pipeline.status(), pipeline.error, pipeline.outcomes.item
+    writer = pipeline.recorder.writer if pipeline.recorder else None
+    kept = ""
+    if writer is not None and outcome is not None:
+        kept = f"; {writer.name} keeps {writer.count} frames" if writer.saved else f"; {writer.name} was not written"
+    if error is None and outcome is not None and not status["frames"]:
+        error = FrameError(f"{status['source']}: no frame could be demodulated: {outcome.error}")
+    if isinstance(error, FringeError):
+        raise type(error)(f"{error}{kept}") from error
+    if error is not None:
+        raise error
+    print(f"{status['source']}: {status['frames']} frames, {status['dropped']} dropped, {status['bad']} bad{kept}")
