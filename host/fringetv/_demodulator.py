@@ -12,7 +12,7 @@ from fringetv._backends.select import open_backend
 from fringetv._errors import BackendError, FrameError
 from fringetv._finish import Finisher
 from fringetv._frames import as_frame
-from fringetv._options import WARM_ITERATIONS, Options
+from fringetv._options import SOFT_SHARE, WARM_ITERATIONS, Options
 from fringetv._prepare.carrier import Carrier, carrier_from_map
 from fringetv._prepare.grid import Pair
 from fringetv._prepare.setup import Scene, given_carrier, prepare
@@ -59,9 +59,9 @@ class Demodulator:
         backend: "auto" (the board if there is one, else "cpu"), "cpu", "fpga", "sim", "fixed" or "reference".
         solver: "streaming", or one of the paper's slow solvers: "alm", "lagged-diffusivity", "gradient-descent".
         iterations: on a single frame and after a cut (40); for the paper's solvers, the most that they may take.
-        warm_iterations: on each other frame of a stream (12).
+        warm_iterations: on each other frame of a stream (20).
         fidelity: λ, the data term's weight, for a frame scaled to a modulation of 1. Lower is smoother.
-        penalty: r, the augmented Lagrangian's penalty (5).
+        penalty: r, the augmented Lagrangian's penalty (4).
         tv_weights: total-variation weights of phase, background and modulation (1, 2, 2).
         noise: the noise's standard deviation, in the frame's units. It sets λ and the start's window.
         gamma: the power law to undo; 1 for a linear camera and projector.
@@ -148,7 +148,7 @@ class Demodulator:
         # Until the run has gone through, there is no state to go on from; and the old snapshot is no longer needed.
         self._stream = None
         del stream.snapshot, stream.finisher
-        snapshot = self._backend.run(pixels, iterations, piston)
+        snapshot = self._backend.run(pixels, iterations, piston, int(SOFT_SHARE * iterations))
         finisher = Finisher(scene, snapshot, pixels, probes, expected)
         self._stream = _Stream(scene, watch, probes, snapshot, pixels, finisher, expected)
         return finisher.result(iterations, self._settings(scene, cold=False))

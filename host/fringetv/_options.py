@@ -12,8 +12,9 @@ from fringetv._errors import SettingsError
 
 NYQUIST = 0.5
 COLD_ITERATIONS = 40
-WARM_ITERATIONS = 12
-PENALTY = 5.0
+WARM_ITERATIONS = 20
+SOFT_SHARE = 0.4  # of a warm frame's iterations, which let steps move
+PENALTY = 4.0
 TV_WEIGHTS = (1.0, 2.0, 2.0)
 
 

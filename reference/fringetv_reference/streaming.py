@@ -16,6 +16,7 @@ from fringetv_reference.problem import BACKGROUND, FULL_TRUST, MODULATION, PHASE
 
 DAMPING = 0.75  # undamped sweeps let a checkerboard ring; three quarters is a shift and a subtraction in hardware
 NEIGHBOURS = 4
+SOFT_THRESHOLD = 0.6  # radians: φ's τ in a soft iteration
 
 
 class State(NamedTuple):
@@ -53,7 +54,7 @@ def gradient(state: State) -> np.ndarray:
     return state.duals + steps
 
 
-def shrink(w: np.ndarray, threshold: float) -> np.ndarray:
+def shrink(w: np.ndarray, threshold: float | np.ndarray) -> np.ndarray:
     """s′ = w / max(1, |w| / τ): the soft threshold q = w − s′ and the multiplier update in one."""
     length = np.sqrt((w * w).sum(axis=-3, keepdims=True))
     return w / np.maximum(1, length / threshold)
@@ -94,21 +95,32 @@ def update(fields: np.ndarray, delta: np.ndarray) -> np.ndarray:
     return moved
 
 
-def iterate(state: State, problem: Problem, g: np.ndarray, weight: np.ndarray) -> State:
-    """One iteration: (m κ c² − Δ) δ = −m κ c e + ∇·(2 s′ − s), solved by two sweeps from δ = 0."""
-    duals = shrink(gradient(state), problem.weights.threshold)
+def iterate(state: State, problem: Problem, g: np.ndarray, weight: np.ndarray, soft: bool = False) -> State:
+    """One iteration: (m κ c² − Δ) δ = −m κ c e + ∇·(2 s′ − s), solved by two sweeps from δ = 0.
+
+    A `soft` one gives φ a wider τ and does not keep its dual, which turns total variation into diffusion. A step
+    that has moved since the last frame is pinned by crests and troughs; melted to a ramp, it sets again in its place.
+    """
+    thresholds = np.full((3, 1, 1, 1), problem.weights.threshold, state.duals.dtype)
+    if soft:
+        thresholds[PHASE] = SOFT_THRESHOLD
+    duals = shrink(gradient(state), thresholds)
     pull, curvature = data_term(state.fields, problem.carrier, g, weight, problem.weights.stiffness)
     source = pull + divergence(2 * duals - state.duals)
     first = jacobi_sweep(np.zeros_like(source), source, curvature)
     second = jacobi_sweep(first, source, curvature)
+    if soft:
+        duals[PHASE] = 0
     return State(update(state.fields, second), duals)
 
 
-def run(state: State, problem: Problem, pixels: np.ndarray, iterations: int, piston: float = 0.0) -> State:
-    """Take in one frame of camera codes, and iterate on it."""
+def run(
+    state: State, problem: Problem, pixels: np.ndarray, iterations: int, piston: float = 0.0, soft: int = 0
+) -> State:
+    """Take in one frame of camera codes, and iterate on it. The first `soft` of the iterations are soft."""
     g, in_range = scale(pixels, problem.response)
     g, weight = g.astype(state.fields.dtype), data_weight(problem.trust, in_range).astype(state.fields.dtype)
     state = advance(state, piston)
-    for _ in range(iterations):
-        state = iterate(state, problem, g, weight)
+    for done in range(iterations):
+        state = iterate(state, problem, g, weight, done < soft)
     return state

@@ -26,9 +26,10 @@ class Backend(Protocol):
     def start(self, problem: Problem, fields: np.ndarray) -> None:
         """Begin anew from (3, rows, columns) float32 fields and zero duals. The size may differ from the last start."""
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float) -> Snapshot:
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
         """Take in a frame of uint8 or uint16 codes, which nobody changes afterwards, and iterate from the last state.
 
+        The first `soft` of the iterations are soft ones (see `streaming.iterate`).
         It may return before the work is done; the snapshot then waits for it.
         """
 

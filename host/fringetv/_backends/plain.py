@@ -16,8 +16,8 @@ class PlainBackend:
         self._problem = problem
         self._state = streaming.cold_state(fields.astype(self._precision))
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float) -> Snapshot:
-        self._state = streaming.run(self._state, self._problem, pixels, iterations, piston)
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
+        self._state = streaming.run(self._state, self._problem, pixels, iterations, piston, soft)
         return ArraySnapshot(self._name, self._state.fields.astype(np.float32))
 
     def close(self) -> None:
