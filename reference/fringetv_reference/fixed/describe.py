@@ -42,7 +42,7 @@ REASONS = {
     "phase": ("φ", "an update below half a step is lost, so it is finer than the result needs"),
     "background": (
         "a",
-        "room for a scene many times brighter than its fringes; a step finer than its dual's does harm",
+        "room for a scene many times brighter than its fringes; finer steps would need a finer dual",
     ),
     "modulation": ("b", "unsigned, so that saturation keeps b ≥ 0"),
 }
