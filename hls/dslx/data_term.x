@@ -19,18 +19,21 @@ fn linearised(weight: f::Weight, c: f::Sensitivity, residual: f::Residual) -> (f
     (f::to_pull(fixed::mul(weighted, residual)), f::to_curvature(fixed::mul(weighted, c)))
 }
 
-pub fn data_term
-    (fields: f::Fields, carrier: f::Carrier, g: f::Intensity, trust: f::Trust, stiffness: f::Stiffness[f::FIELDS])
-    -> (f::Pull[f::FIELDS], f::Curvature[f::FIELDS]) {
-    let psi = f::to_phase(fixed::add(carrier, fields.phase));
-    let cosine = f::within_sinusoid(table::interpolate(tables::COSINE, psi.word));
-    let slope = f::within_sinusoid(table::interpolate(tables::COSINE_SLOPE, psi.word));
-    // Kept as −e, which saves a negation.
-    let residual = f::to_residual(fixed::sub(fixed::sub(g, fields.background), fixed::mul(fields.modulation, cosine)));
+struct Operands { psi: f::Phase, a: f::Background, b: f::Modulation, g: f::Intensity, trust: f::Trust }
 
-    let c_phase = f::to_sensitivity(fixed::mul(fields.modulation, slope));
-    let phi = linearised(weight(trust, stiffness[f::PHASE]), c_phase, residual);
-    let a = linearised(weight(trust, stiffness[f::BACKGROUND]), f::to_sensitivity(ONE), residual);
-    let b = linearised(weight(trust, stiffness[f::MODULATION]), f::to_sensitivity(cosine), residual);
+pub fn operands(fields: f::Fields, carrier: f::Carrier, g: f::Intensity, trust: f::Trust) -> Operands {
+    let psi = f::to_phase(fixed::add(carrier, fields.phase));
+    Operands { psi, a: fields.background, b: fields.modulation, g, trust }
+}
+
+pub fn data_term(at: Operands, stiffness: f::Stiffness[f::FIELDS]) -> (f::Pull[f::FIELDS], f::Curvature[f::FIELDS]) {
+    let cosine = f::within_sinusoid(table::interpolate(tables::COSINE, at.psi.word));
+    let slope = f::within_sinusoid(table::interpolate(tables::COSINE_SLOPE, at.psi.word));
+    // Kept as −e, which saves a negation.
+    let residual = f::to_residual(fixed::sub(fixed::sub(at.g, at.a), fixed::mul(at.b, cosine)));
+
+    let phi = linearised(weight(at.trust, stiffness[f::PHASE]), f::to_sensitivity(fixed::mul(at.b, slope)), residual);
+    let a = linearised(weight(at.trust, stiffness[f::BACKGROUND]), f::to_sensitivity(ONE), residual);
+    let b = linearised(weight(at.trust, stiffness[f::MODULATION]), f::to_sensitivity(cosine), residual);
     ([phi.0, a.0, b.0], [phi.1, a.1, b.1])
 }

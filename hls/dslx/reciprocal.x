@@ -5,9 +5,10 @@ import generated.formats as f;
 import generated.tables;
 
 const DIAGONAL_BITS = f::CURVATURE_BITS + u32:1;
+const NEIGHBOURS = (f::NEIGHBOURS as uN[DIAGONAL_BITS]) << f::CURVATURE_FRACTION;
 
 fn reciprocal_field(curvature: f::Curvature) -> f::Reciprocal {
-    let diagonal = curvature.word as uN[DIAGONAL_BITS] + ((f::NEIGHBOURS as uN[DIAGONAL_BITS]) << f::CURVATURE_FRACTION);
+    let diagonal = curvature.word as uN[DIAGONAL_BITS] + NEIGHBOURS;
     let k = fixed::bit_length(diagonal >> (f::CURVATURE_FRACTION + u32:1));
     let unscaled = fixed::Fixed<false, DIAGONAL_BITS, f::CURVATURE_FRACTION> { word: diagonal };
     // The mantissa's format has no integer bits, so the leading one falls away.

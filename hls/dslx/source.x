@@ -22,9 +22,9 @@ fn through(at_border: bool, face: f::Flux) -> f::Flux { if at_border { zero!<f::
 
 pub fn source(border: f::Border, pull: f::Pull[f::FIELDS], left: Fluxes, right: Fluxes, upper: Fluxes, lower: Fluxes)
     -> f::Source[f::FIELDS] {
-    for (d, sources) in u32:0..f::FIELDS {
+    for (d, sums) in u32:0..f::FIELDS {
         let across = fixed::sub(through(border.last_column, right[d]), through(border.first_column, left[d]));
         let down = fixed::sub(through(border.last_row, lower[d]), through(border.first_row, upper[d]));
-        update(sources, d, f::to_source(fixed::add(pull[d], fixed::add(across, down))))
+        update(sums, d, f::to_source(fixed::add(pull[d], fixed::add(across, down))))
     }(zero!<f::Source[f::FIELDS]>())
 }

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from hls.generator.dslx_definitions import formats_module, tables_module
-from hls.generator.pipelines import FUNCTIONS, compile_pipeline
+from hls.generator.pipelines import RECIPES, compile_recipe, latency
 from hls.generator.verilog_header import header
 from hls.generator.verilog_wrapper import wrapped
 
@@ -22,9 +22,10 @@ def _replace(folder: Path, files: dict[str, str]) -> None:
 
 def generate(hls: Path) -> None:
     _replace(hls / "dslx" / "generated", {"formats.x": formats_module(), "tables.x": tables_module()})
-    pipelines = [compile_pipeline(name, hls / "dslx") for name in FUNCTIONS]
-    modules = {f"fringetv_hls_{pipeline.name}.v": wrapped(pipeline) for pipeline in pipelines}
-    _replace(hls / "rtl" / "generated", {"fringetv.vh": header(pipelines), **modules})
+    compiled = {name: compile_recipe(recipe, hls / "dslx") for name, recipe in RECIPES.items()}
+    modules = {f"fringetv_hls_{name}.v": wrapped(name, pipelines) for name, pipelines in compiled.items()}
+    latencies = {name: latency(pipelines) for name, pipelines in compiled.items()}
+    _replace(hls / "rtl" / "generated", {"fringetv.vh": header(latencies), **modules})
 
 
 if __name__ == "__main__":

@@ -6,59 +6,75 @@ from typing import NamedTuple
 
 import xls
 
-# XLS has no delay model of an FPGA. In that of the sky130 cell library, this period gives a wide multiplier a clock to
-# itself and chains about two adders, which is what an FPGA does at 100 MHz.
+# XLS has no delay model of an FPGA, so the periods are in that of the sky130 cell library, where an adder takes about
+# 700 ps. A multiplier takes up to 2,400 ps, and XLS stretches the period of a whole function to its slowest operation.
+# So logic that is slow in an FPGA goes into a function of its own, apart from the multipliers.
 DELAY_MODEL = "sky130"
 PERIOD_PS = 1600
 
 
 class Function(NamedTuple):
-    file: str
     name: str
     period_ps: int = PERIOD_PS
+    after_ram: bool = False  # a block RAM's output takes half a clock, so the inputs are registered
 
 
-FUNCTIONS = {
-    "advance": Function("advance", "advance"),
-    "locate": Function("scale", "locate"),
-    "scale": Function("scale", "scale"),
-    "gradient": Function("gradient", "gradient"),
-    "shrink": Function("shrink", "shrink"),
-    "store": Function("store", "store"),
-    "data_term": Function("data_term", "data_term"),
-    "flux": Function("source", "flux"),
-    "source": Function("source", "source"),
-    "reciprocal": Function("reciprocal", "reciprocal"),
-    "first_sweep": Function("jacobi_sweep", "first_sweep"),
-    "jacobi_sweep": Function("jacobi_sweep", "jacobi_sweep"),
-    "update": Function("update", "update_fields"),
+class Recipe(NamedTuple):
+    """Functions in a row. Each takes the result of the one before it, then settings that stay fixed during a pass."""
+
+    file: str
+    functions: list[Function]
+
+
+RECIPES = {
+    "advance": Recipe("advance", [Function("advance")]),
+    "locate": Recipe("scale", [Function("locate")]),
+    "scale": Recipe("scale", [Function("scale", after_ram=True)]),
+    "gradient": Recipe("gradient", [Function("gradient", after_ram=True)]),
+    "shrink": Recipe("shrink", [Function("normalise", period_ps=900), Function("shrink")]),
+    "data_term": Recipe("data_term", [Function("operands"), Function("data_term")]),
+    "flux": Recipe("source", [Function("flux")]),
+    "source": Recipe("source", [Function("source", after_ram=True)]),
+    "store": Recipe("store", [Function("store")]),
+    "reciprocal": Recipe("reciprocal", [Function("reciprocal")]),
+    "first_sweep": Recipe("jacobi_sweep", [Function("first_sweep")]),
+    "jacobi_sweep": Recipe("jacobi_sweep", [Function("jacobi_sweep", after_ram=True)]),
+    "update": Recipe("update", [Function("update_fields")]),
 }
 
 
 class Pipeline(NamedTuple):
-    name: str
+    module: str
     verilog: str
     inputs: dict[str, int]  # each port's bits
     output_bits: int
     clocks: int
 
 
-def compile_pipeline(name: str, dslx: Path) -> Pipeline:
-    function = FUNCTIONS[name]
-    ir = xls.c_api.convert_dslx_path_to_ir(str(dslx / f"{function.file}.x"), additional_search_paths=[str(dslx)])
-    package = xls.Package.parse_ir(xls.optimize_ir(ir, xls.mangle_dslx_name(function.file, function.name)))
+def _pipeline(ir: str, file: str, function: Function) -> Pipeline:
+    module = f"fringetv_xls_{function.name}"
+    package = xls.Package.parse_ir(xls.optimize_ir(ir, xls.mangle_dslx_name(file, function.name)))
     verilog = package.schedule_and_codegen(
         generator="pipeline",
-        module_name=f"fringetv_xls_{name}",
+        module_name=module,
         with_delay_model=True,
         delay_model=DELAY_MODEL,
         clock_period_ps=function.period_ps,
         minimize_clock_on_failure=True,
         recover_after_minimizing_clock=True,
-        flop_inputs=False,
+        flop_inputs=function.after_ram,
         flop_outputs=True,
         use_system_verilog=False,
     ).get_verilog_text()
     ports = {port: int(top) + 1 for top, port in re.findall(r"^  (?:in|out)put wire \[(\d+):0\] (\w+)", verilog, re.M)}
     output_bits = ports.pop("out")
-    return Pipeline(name, verilog, ports, output_bits, clocks=verilog.count("always @ (posedge clk)"))
+    return Pipeline(module, verilog, ports, output_bits, clocks=verilog.count("always @ (posedge clk)"))
+
+
+def compile_recipe(recipe: Recipe, dslx: Path) -> list[Pipeline]:
+    ir = xls.c_api.convert_dslx_path_to_ir(str(dslx / f"{recipe.file}.x"), additional_search_paths=[str(dslx)])
+    return [_pipeline(ir, recipe.file, function) for function in recipe.functions]
+
+
+def latency(pipelines: list[Pipeline]) -> int:
+    return sum(pipeline.clocks for pipeline in pipelines)

@@ -1,10 +1,9 @@
 """Widths, the state word, latencies and the register map, as macros for the hand-written Verilog."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from fringetv_reference import registers
 from hls.generator.constants import constants, pixel_ranges, word_ranges
-from hls.generator.pipelines import Pipeline
 
 
 def _register_map() -> dict[str, int | str]:
@@ -32,12 +31,12 @@ def _word_in_pixel() -> dict[str, int | str]:
     return {"WORD_IN(pixel)": "{" + ", ".join(f"pixel[`FRINGETV_PIXEL_{name.upper()}]" for name in parts) + "}"}
 
 
-def header(pipelines: Iterable[Pipeline]) -> str:
+def header(latencies: dict[str, int]) -> str:
     sections: dict[str, Mapping[str, int | str]] = {
         "Counts and widths": constants(),
         "Parts of the state word": _slices("WORD", word_ranges()),
         "Parts of a pixel inside the cascade": _slices("PIXEL", pixel_ranges()) | _word_in_pixel(),
-        "Latencies": {f"{pipeline.name.upper()}_CLOCKS": pipeline.clocks for pipeline in pipelines},
+        "Latencies": {f"{name.upper()}_CLOCKS": clocks for name, clocks in latencies.items()},
         "Registers: their addresses, and the numbers of their bits": _register_map(),
     }
     lines = ["`ifndef FRINGETV_VH", "`define FRINGETV_VH"]

@@ -48,8 +48,8 @@ module fringetv_core #(
   localparam OKAY = 2'b00;
 
   // The clocks from the intake to the outlet, line buffers apart. Beside the HLS pipelines, there is one in the intake
-  // and two for scale's knots, and in each iteration one for each of its four windows and one for its bypass.
-  localparam ENTRY_CLOCKS = 3 + `FRINGETV_ADVANCE_CLOCKS + `FRINGETV_LOCATE_CLOCKS + `FRINGETV_SCALE_CLOCKS;
+  // and one for scale's knots, and in each iteration one for each of its four windows and one for its bypass.
+  localparam ENTRY_CLOCKS = 2 + `FRINGETV_ADVANCE_CLOCKS + `FRINGETV_LOCATE_CLOCKS + `FRINGETV_SCALE_CLOCKS;
   localparam ITERATION_CLOCKS = 5 + `FRINGETV_GRADIENT_CLOCKS + `FRINGETV_SHRINK_CLOCKS + `FRINGETV_DATA_TERM_CLOCKS
       + `FRINGETV_FLUX_CLOCKS + `FRINGETV_SOURCE_CLOCKS + `FRINGETV_STORE_CLOCKS + `FRINGETV_RECIPROCAL_CLOCKS
       + `FRINGETV_FIRST_SWEEP_CLOCKS + `FRINGETV_JACOBI_SWEEP_CLOCKS + `FRINGETV_UPDATE_CLOCKS;

@@ -45,22 +45,17 @@ module fringetv_scale #(
       .clk(clk), .write(knot_write && knot_index > 0), .write_address(starting - 1'b1), .write_data(knot),
       .read(1'b1), .read_address(segment), .read_data(end_knot));
 
-  // The knots are registered once more, because a block RAM's output comes too late for a multiplier.
-  localparam FETCH_CLOCKS = 2;
-  reg [`FRINGETV_INTENSITY_BITS-1:0] fetched_start, fetched_end;
-  always @(posedge clk) {fetched_start, fetched_end} <= {start_knot, end_knot};
-
   wire valid;
   wire [CARRIED+`FRINGETV_TRUST_BITS-1:0] carried;
   wire [`FRINGETV_ALONG_BITS-1:0] along;
 
-  fringetv_delay #(.WIDTH(CARRIED + `FRINGETV_TRUST_BITS + `FRINGETV_ALONG_BITS), .CLOCKS(FETCH_CLOCKS)) fetch (
+  fringetv_delay #(.WIDTH(CARRIED + `FRINGETV_TRUST_BITS + `FRINGETV_ALONG_BITS), .CLOCKS(1)) fetch (
       .clk(clk), .rst(rst), .in_valid(located_valid), .in_data({located_carried, located_trust, located_along}),
       .out_valid(valid), .out_data({carried, along}));
 
   fringetv_hls_scale #(.CARRIED(CARRIED + `FRINGETV_TRUST_BITS)) interpolate (
       .clk(clk), .rst(rst), .in_valid(valid), .in_carried(carried),
-      .knot(fetched_start), .next_knot(fetched_end), .along(along), .out_valid(out_valid),
+      .knot(start_knot), .next_knot(end_knot), .along(along), .out_valid(out_valid),
       .out_carried({out_carried, out[`FRINGETV_INTENSITY_BITS+:`FRINGETV_TRUST_BITS]}),
       .out(out[0+:`FRINGETV_INTENSITY_BITS]));
 endmodule

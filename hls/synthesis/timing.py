@@ -19,6 +19,7 @@ class Timing(NamedTuple):
 def place_and_route(folder: Path, seed: int) -> Timing:
     yosys(["synth_ecp5 -top fringetv_pins -json netlist.json"], folder)
     options = f"--45k --package CABGA381 --speed {SPEED_GRADE} --freq {TARGET_MHZ} --seed {seed} --timing-allow-fail"
+    options += " --placer static"
     run("nextpnr-ecp5", f"{options} --json netlist.json --report report.json --log nextpnr.log".split(), folder)
     report = json.loads((folder / "report.json").read_text())
     (clock,) = report["fmax"].values()

@@ -15,7 +15,10 @@ module fringetv_hls_advance #(
   fringetv_delay #(.WIDTH(CARRIED), .CLOCKS(1)) delay (
       .clk(clk), .rst(rst), .in_valid(in_valid), .in_data(in_carried), .out_valid(out_valid), .out_data(out_carried));
 
-  fringetv_xls_advance pipeline (.clk(clk), .phase(phase), .piston(piston), .out(out));
+  wire [14:0] fringetv_xls_advance_out;
+  fringetv_xls_advance fringetv_xls_advance_pipeline (.clk(clk), .phase(phase), .piston(piston), .out(fringetv_xls_advance_out));
+
+  assign out = fringetv_xls_advance_out;
 endmodule
 
 module fringetv_xls_advance(

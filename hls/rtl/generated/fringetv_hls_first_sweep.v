@@ -15,7 +15,10 @@ module fringetv_hls_first_sweep #(
   fringetv_delay #(.WIDTH(CARRIED), .CLOCKS(2)) delay (
       .clk(clk), .rst(rst), .in_valid(in_valid), .in_data(in_carried), .out_valid(out_valid), .out_data(out_carried));
 
-  fringetv_xls_first_sweep pipeline (.clk(clk), .sources(sources), .reciprocal(reciprocal), .out(out));
+  wire [62:0] fringetv_xls_first_sweep_out;
+  fringetv_xls_first_sweep fringetv_xls_first_sweep_pipeline (.clk(clk), .sources(sources), .reciprocal(reciprocal), .out(fringetv_xls_first_sweep_out));
+
+  assign out = fringetv_xls_first_sweep_out;
 endmodule
 
 module fringetv_xls_first_sweep(

@@ -15,7 +15,10 @@ module fringetv_hls_flux #(
   fringetv_delay #(.WIDTH(CARRIED), .CLOCKS(1)) delay (
       .clk(clk), .rst(rst), .in_valid(in_valid), .in_data(in_carried), .out_valid(out_valid), .out_data(out_carried));
 
-  fringetv_xls_flux pipeline (.clk(clk), .shrunk(shrunk), .duals(duals), .out(out));
+  wire [89:0] fringetv_xls_flux_out;
+  fringetv_xls_flux fringetv_xls_flux_pipeline (.clk(clk), .shrunk(shrunk), .duals(duals), .out(fringetv_xls_flux_out));
+
+  assign out = fringetv_xls_flux_out;
 endmodule
 
 module fringetv_xls_flux(

@@ -18,7 +18,10 @@ module fringetv_hls_locate #(
   fringetv_delay #(.WIDTH(CARRIED), .CLOCKS(2)) delay (
       .clk(clk), .rst(rst), .in_valid(in_valid), .in_data(in_carried), .out_valid(out_valid), .out_data(out_carried));
 
-  fringetv_xls_locate pipeline (.clk(clk), .code(code), .trust(trust), .low(low), .high(high), .shift(shift), .out(out));
+  wire [18:0] fringetv_xls_locate_out;
+  fringetv_xls_locate fringetv_xls_locate_pipeline (.clk(clk), .code(code), .trust(trust), .low(low), .high(high), .shift(shift), .out(fringetv_xls_locate_out));
+
+  assign out = fringetv_xls_locate_out;
 endmodule
 
 module fringetv_xls_locate(

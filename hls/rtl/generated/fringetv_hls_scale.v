@@ -13,10 +13,13 @@ module fringetv_hls_scale #(
     output wire [CARRIED-1:0] out_carried,
     output wire [17:0] out
 );
-  fringetv_delay #(.WIDTH(CARRIED), .CLOCKS(3)) delay (
+  fringetv_delay #(.WIDTH(CARRIED), .CLOCKS(4)) delay (
       .clk(clk), .rst(rst), .in_valid(in_valid), .in_data(in_carried), .out_valid(out_valid), .out_data(out_carried));
 
-  fringetv_xls_scale pipeline (.clk(clk), .knot(knot), .next_knot(next_knot), .along(along), .out(out));
+  wire [17:0] fringetv_xls_scale_out;
+  fringetv_xls_scale fringetv_xls_scale_pipeline (.clk(clk), .knot(knot), .next_knot(next_knot), .along(along), .out(fringetv_xls_scale_out));
+
+  assign out = fringetv_xls_scale_out;
 endmodule
 
 module fringetv_xls_scale(
@@ -43,67 +46,79 @@ module fringetv_xls_scale(
   // lint_on SIGNED_TYPE
 
   // ===== Pipe stage 0:
-  wire [17:0] p0_next_knot_word__1_comb;
-  wire [17:0] p0_knot_word_comb;
-  wire [18:0] p0_sign_ext_398_comb;
-  wire [18:0] p0_sign_ext_399_comb;
-  wire [18:0] p0_x_word_comb;
-  wire [7:0] p0_along_word_comb;
-  assign p0_next_knot_word__1_comb = next_knot[17:0];
-  assign p0_knot_word_comb = knot[17:0];
-  assign p0_sign_ext_398_comb = {{1{p0_next_knot_word__1_comb[17]}}, p0_next_knot_word__1_comb};
-  assign p0_sign_ext_399_comb = {{1{p0_knot_word_comb[17]}}, p0_knot_word_comb};
-  assign p0_x_word_comb = p0_sign_ext_398_comb - p0_sign_ext_399_comb;
-  assign p0_along_word_comb = along[7:0];
 
   // Registers for pipe stage 0:
+  reg [17:0] knot__input_flop;
+  reg [17:0] next_knot__input_flop;
+  reg [7:0] along__input_flop;
+  always @ (posedge clk) begin
+    knot__input_flop <= knot;
+    next_knot__input_flop <= next_knot;
+    along__input_flop <= along;
+  end
+
+  // ===== Pipe stage 1:
+  wire [17:0] p1_next_knot_word__1_comb;
+  wire [17:0] p1_knot_word_comb;
+  wire [18:0] p1_sign_ext_404_comb;
+  wire [18:0] p1_sign_ext_405_comb;
+  wire [18:0] p1_x_word_comb;
+  wire [7:0] p1_along_word_comb;
+  assign p1_next_knot_word__1_comb = next_knot__input_flop[17:0];
+  assign p1_knot_word_comb = knot__input_flop[17:0];
+  assign p1_sign_ext_404_comb = {{1{p1_next_knot_word__1_comb[17]}}, p1_next_knot_word__1_comb};
+  assign p1_sign_ext_405_comb = {{1{p1_knot_word_comb[17]}}, p1_knot_word_comb};
+  assign p1_x_word_comb = p1_sign_ext_404_comb - p1_sign_ext_405_comb;
+  assign p1_along_word_comb = along__input_flop[7:0];
+
+  // Registers for pipe stage 1:
   reg [17:0] p0_knot_word;
   reg [18:0] p0_x_word;
   reg [7:0] p0_along_word;
   always @ (posedge clk) begin
-    p0_knot_word <= p0_knot_word_comb;
-    p0_x_word <= p0_x_word_comb;
-    p0_along_word <= p0_along_word_comb;
+    p0_knot_word <= p1_knot_word_comb;
+    p0_x_word <= p1_x_word_comb;
+    p0_along_word <= p1_along_word_comb;
   end
 
-  // ===== Pipe stage 1:
-  wire p1_literal_378_comb;
-  wire [8:0] p1_concat_391_comb;
-  wire [25:0] p1_smul_401_comb;
-  wire p1_half_comb;
-  wire [17:0] p1_bit_slice_411_comb;
-  assign p1_literal_378_comb = 1'h0;
-  assign p1_concat_391_comb = {p1_literal_378_comb, p0_along_word};
-  assign p1_smul_401_comb = smul26b_19b_x_9b(p0_x_word, p1_concat_391_comb);
-  assign p1_half_comb = p1_smul_401_comb[7];
-  assign p1_bit_slice_411_comb = p1_smul_401_comb[25:8];
+  // ===== Pipe stage 2:
+  wire p2_literal_384_comb;
+  wire [8:0] p2_concat_397_comb;
+  wire [25:0] p2_smul_407_comb;
+  wire p2_half_comb;
+  wire [17:0] p2_bit_slice_417_comb;
+  assign p2_literal_384_comb = 1'h0;
+  assign p2_concat_397_comb = {p2_literal_384_comb, p0_along_word};
+  assign p2_smul_407_comb = smul26b_19b_x_9b(p0_x_word, p2_concat_397_comb);
+  assign p2_half_comb = p2_smul_407_comb[7];
+  assign p2_bit_slice_417_comb = p2_smul_407_comb[25:8];
 
-  // Registers for pipe stage 1:
+  // Registers for pipe stage 2:
   reg [17:0] p1_knot_word;
   reg p1_half;
   reg [17:0] p1_bit_slice_335;
   always @ (posedge clk) begin
     p1_knot_word <= p0_knot_word;
-    p1_half <= p1_half_comb;
-    p1_bit_slice_335 <= p1_bit_slice_411_comb;
+    p1_half <= p2_half_comb;
+    p1_bit_slice_335 <= p2_bit_slice_417_comb;
   end
 
-  // ===== Pipe stage 2:
-  wire [16:0] p2_literal_382_comb;
-  wire [17:0] p2_add_392_comb;
-  wire [17:0] p2_concat_393_comb;
-  wire [17:0] p2_rounded__1_comb;
-  wire [17:0] p2_tuple_412_comb;
-  assign p2_literal_382_comb = 17'h0_0000;
-  assign p2_add_392_comb = p1_knot_word + p1_bit_slice_335;
-  assign p2_concat_393_comb = {p2_literal_382_comb, p1_half};
-  assign p2_rounded__1_comb = p2_add_392_comb + p2_concat_393_comb;
-  assign p2_tuple_412_comb = {p2_rounded__1_comb};
+  // ===== Pipe stage 3:
+  wire [16:0] p3_literal_388_comb;
+  wire [17:0] p3_add_398_comb;
+  wire [17:0] p3_concat_399_comb;
+  wire [17:0] p3_rounded__1_comb;
+  wire [17:0] p3_tuple_421_comb;
+  assign p3_literal_388_comb = 17'h0_0000;
+  assign p3_add_398_comb = p1_knot_word + p1_bit_slice_335;
+  assign p3_concat_399_comb = {p3_literal_388_comb, p1_half};
+  assign p3_rounded__1_comb = p3_add_398_comb + p3_concat_399_comb;
+  assign p3_tuple_421_comb = {p3_rounded__1_comb};
 
-  // Registers for pipe stage 2:
+  // Registers for pipe stage 3:
   reg [17:0] out__output_flop;
   always @ (posedge clk) begin
-    out__output_flop <= p2_tuple_412_comb;
+    out__output_flop <= p3_tuple_421_comb;
   end
   assign out = out__output_flop;
 endmodule

@@ -14,7 +14,10 @@ module fringetv_hls_store #(
   fringetv_delay #(.WIDTH(CARRIED), .CLOCKS(1)) delay (
       .clk(clk), .rst(rst), .in_valid(in_valid), .in_data(in_carried), .out_valid(out_valid), .out_data(out_carried));
 
-  fringetv_xls_store pipeline (.clk(clk), .shrunk(shrunk), .out(out));
+  wire [53:0] fringetv_xls_store_out;
+  fringetv_xls_store fringetv_xls_store_pipeline (.clk(clk), .shrunk(shrunk), .out(fringetv_xls_store_out));
+
+  assign out = fringetv_xls_store_out;
 endmodule
 
 module fringetv_xls_store(

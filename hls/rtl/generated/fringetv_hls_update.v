@@ -15,10 +15,13 @@ module fringetv_hls_update #(
   fringetv_delay #(.WIDTH(CARRIED), .CLOCKS(2)) delay (
       .clk(clk), .rst(rst), .in_valid(in_valid), .in_data(in_carried), .out_valid(out_valid), .out_data(out_carried));
 
-  fringetv_xls_update pipeline (.clk(clk), .fields(fields), .delta(delta), .out(out));
+  wire [42:0] fringetv_xls_update_fields_out;
+  fringetv_xls_update_fields fringetv_xls_update_fields_pipeline (.clk(clk), .fields(fields), .delta(delta), .out(fringetv_xls_update_fields_out));
+
+  assign out = fringetv_xls_update_fields_out;
 endmodule
 
-module fringetv_xls_update(
+module fringetv_xls_update_fields(
   input wire clk,
   input wire [42:0] fields,
   input wire [62:0] delta,
