@@ -52,6 +52,7 @@ class Server:
         self._painter = Painter(pipeline)
         self._painting: asyncio.Future[bytes] | None = None
         self._viewers: set[web.WebSocketResponse] = set()
+        self._shown = 0
 
     @property
     def url(self) -> str:
@@ -92,7 +93,7 @@ class Server:
         return web.Response(text=self._html, content_type="text/html")
 
     async def _status(self, _: web.Request) -> web.Response:
-        return web.json_response(self._pipeline.status())
+        return web.json_response(self._pipeline.status() | {"shown": self._shown})
 
     async def _order(self, order: Order, request: web.Request) -> web.Response:
         await asyncio.wrap_future(self._pipeline.order(order))
@@ -120,6 +121,7 @@ class Server:
                     if self._painting is None or self._painting.done():
                         self._painting = asyncio.ensure_future(asyncio.to_thread(self._painter.next_message))
                     await viewer.send_bytes(await asyncio.shield(self._painting))
+                    self._shown += 1
         finally:
             self._viewers.discard(viewer)
         return viewer

@@ -1,0 +1,1 @@
+"""What `pynq get-notebooks fringetv` delivers: every file in this folder but this one."""
