@@ -30,6 +30,7 @@ class FpgaBackend:
         self._buffers: Buffers | None = None
         self._side = 0  # of the last good state
         self._job: Job | None = None
+        self._handling: BaseException | None = None  # if the last frame came from within an `except` block
         self._snapshots: weakref.WeakValueDictionary[int, DeviceSnapshot] = weakref.WeakValueDictionary()  # by side
 
     def start(self, problem: Problem, fields: np.ndarray) -> None:
@@ -60,6 +61,7 @@ class FpgaBackend:
         target = 1 - self._side
         self._vacate(target)
         work = Work(self._settings, self._buffers, self._side, pixels, iterations, step)
+        self._handling = sys.exc_info()[1]
         with uninterrupted():
             # The task holds `self`, so a backend that is dropped unclosed keeps the board until its frame ends.
             self._job = Job(lambda check_abandoned: self.accelerator.run(work, check_abandoned))
@@ -67,11 +69,12 @@ class FpgaBackend:
         return snapshot
 
     def close(self) -> None:
-        unwinding = sys.exc_info()[1]  # what ended the caller's `with` block, if anything did
+        unwinding = sys.exc_info()[1]  # what ended the caller's `with` block, if it is newer than the frame
+        older, self._handling = self._handling, None
         try:
-            if unwinding is None:
+            if unwinding is None or unwinding is older:
                 self._land()
-            elif self._job is not None and isinstance(unwinding, Exception):
+            elif self._job is not None and not isinstance(unwinding, KeyboardInterrupt):
                 self._job.join()  # a fault of ours must not hide the caller's
         finally:
             with uninterrupted():

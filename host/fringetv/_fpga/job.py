@@ -11,6 +11,7 @@ from fringetv._errors import BackendError
 from fringetv._fpga.pynq_errors import reporting
 
 GRACE_SECONDS = 1.0  # a board ends its frame well within this; a simulation may take minutes
+SIGNAL_SECONDS = 0.1  # a Ctrl-C that comes just as a wait begins is seen only when that wait ends
 
 Task = Callable[[Callable[[], None]], int]  # given a check that raises once it is abandoned, it returns its clocks
 
@@ -48,7 +49,8 @@ class Job:
 
     def join(self) -> None:
         """Wait for the end, good or bad. Every wait within the task has a timeout, so this needs none."""
-        self._ended.wait()
+        while not self._ended.wait(SIGNAL_SECONDS):
+            pass
 
     def result(self) -> int:
         self.join()

@@ -1,0 +1,86 @@
+"""Hold a backend to the golden vectors, and time it on a stream."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fringetv._backends.fixed import FixedBackend
+from fringetv._backends.interface import Backend
+from fringetv._options import WARM_ITERATIONS
+from fringetv_reference.fixed import golden
+from fringetv_reference.operators import wrap
+from fringetv_reference.problem import PHASE, Problem
+
+BIT_EXACT = ("fpga", "sim", "fixed")
+FLOAT_TOLERANCE = 1e-3  # in radians, and in modulations: far above float32's rounding, and far below any real mistake
+VIDEO_SHAPE, SIMULATED_SHAPE = (480, 640), (60, 80)
+LARGE_ITERATIONS = 9  # more than one pass on every board
+TIMING_SECONDS = 1.0
+
+
+class Check(NamedTuple):
+    name: str
+    passed: bool
+    verdict: str
+
+
+def _compare(name: str, found: np.ndarray, expected: np.ndarray, exact: bool) -> Check:
+    if exact:
+        wrong = np.count_nonzero(found != expected)
+        return Check(name, not wrong, f"{wrong} of {found.size} values differ" if wrong else "bit-exact")
+    error = found - expected
+    error[PHASE] = wrap(error[PHASE])
+    worst = float(np.abs(error).max())
+    return Check(name, worst <= FLOAT_TOLERANCE, f"{worst:.1e} at most from the float reference")
+
+
+def _large(shape: tuple[int, int]) -> tuple[Problem, np.ndarray, np.ndarray]:
+    """The first vector, mirrored out to a frame whose transfers are long enough to meet a busy memory."""
+    vector = golden.load()[0]
+    rows, columns = vector.problem.trust.shape
+
+    def grown(array: np.ndarray) -> np.ndarray:
+        widths = [(0, 0)] * (array.ndim - 2) + [(0, shape[0] - rows), (0, shape[1] - columns)]
+        return np.pad(array, widths, mode="symmetric")
+
+    problem = replace(vector.problem, carrier=grown(vector.problem.carrier), trust=grown(vector.problem.trust))
+    return problem, grown(vector.fields), grown(vector.steps[0].pixels)
+
+
+def _shape_for(name: str) -> tuple[int, int]:
+    return SIMULATED_SHAPE if name == "sim" else VIDEO_SHAPE
+
+
+def checks(name: str, backend: Backend) -> Iterator[Check]:
+    exact = name in BIT_EXACT
+    for vector in golden.load():
+        backend.start(vector.problem, vector.fields)
+        for index, step in enumerate(vector.steps, 1):
+            found = backend.run(step.pixels, step.iterations, step.piston).fields()
+            yield _compare(f"{vector.name}, frame {index}", found, step.exact if exact else step.reference, exact)
+    if name in ("fpga", "sim"):
+        rows, columns = shape = _shape_for(name)
+        problem, fields, pixels = _large(shape)
+        results = []
+        for each in (backend, FixedBackend()):
+            each.start(problem, fields)
+            results.append(each.run(pixels, LARGE_ITERATIONS, 0.0).fields())
+        yield _compare(f"{columns}x{rows}, against fixed", results[0], results[1], exact)
+
+
+def speed(name: str, backend: Backend) -> str:
+    """The backend's rate on a running stream whose results nobody reads."""
+    rows, columns = shape = _shape_for(name)
+    problem, fields, pixels = _large(shape)
+    backend.start(problem, fields)
+    corner = np.zeros(1, np.intp)
+    frames, began = 0, time.perf_counter()
+    while (seconds := time.perf_counter() - began) < TIMING_SECONDS or not frames:
+        snapshot = backend.run(pixels, WARM_ITERATIONS, 0.0)
+        snapshot.sample(corner)  # which waits for the frame
+        frames += 1
+    clocks = f", {snapshot.clocks:,} clocks a frame" if hasattr(snapshot, "clocks") else ""
+    return f"{frames / seconds:.3g} frames a second at {columns}x{rows} and {WARM_ITERATIONS} iterations{clocks}"

@@ -1,0 +1,218 @@
+"""The Vivado recipe under tclsh, held to the RTL, the driver, the simulated board, and two designs that Vivado made."""
+
+import re
+import shutil
+import subprocess
+from collections import Counter
+from importlib.resources import files
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from fringetv._fpga import discovery
+from fringetv._fpga.accelerator import CORE, PIXEL_DMA, STATE_DMA
+from fringetv._fpga.core import Core
+from fringetv._fpga.dma_registers import Channel
+from fringetv._sim.device import DESCRIPTION, WIRING
+from fringetv._sim.verilated import Stream
+from fringetv_reference.registers import ADDRESS_BITS
+
+ROOT = Path(__file__).resolve().parents[2]
+RTL = ROOT / "hls" / "rtl"
+BOARDS = ("Pynq-Z2", "KV260")  # as $BOARD spells them
+
+pytestmark = pytest.mark.skipif(not shutil.which("tclsh"), reason="tclsh is missing, and pip cannot install it")
+
+
+class Run:
+    """What the recipe asked of Vivado, in a copy of the checkout."""
+
+    def __init__(self, folder, board, *answers):
+        self.root, self.board = folder / "a checkout", board
+        for part in ("bitstreams", "hls/rtl"):
+            shutil.copytree(ROOT / part, self.root / part)
+        command = ["tclsh", Path(__file__).with_name("stand_ins.tcl"), self.root / "bitstreams/build.tcl", board]
+        self.done = subprocess.run([*command, *answers], capture_output=True, text=True, cwd=folder)
+        self.calls = [line.split("\t") for line in self.done.stdout.splitlines()]
+        self.delivered = sorted(path.relative_to(self.root) for path in (self.root / "host").rglob("*.*"))
+
+    def of(self, command):
+        return [call[1:] for call in self.calls if call[0] == command]
+
+    @property
+    def cells(self):
+        """The type of each, with no vendor or version."""
+        return {name: re.sub(r"^xilinx.com:ip:|:.*", "", kind) for *_, kind, name in self.of("create_bd_cell")}
+
+    def properties(self, cell):
+        words = [word for flag, text, owner in self.of("set_property") if owner == cell for word in text.split()]
+        return {name.removeprefix("CONFIG."): value for name, value in zip(words[::2], words[1::2], strict=True)}
+
+    @property
+    def buses(self):
+        return self.of("connect_bd_intf_net")
+
+    @property
+    def nets(self):
+        return self.of("connect_bd_net")
+
+    def beyond(self, pin):
+        """The pins that a manager reaches, through an interconnect if it leads to one."""
+        peers = {a: b for bus in self.buses for a, b in (bus, bus[::-1])}
+        cell, port = peers[pin].split("/")
+        if self.cells[cell] != "axi_interconnect":
+            return {peers[pin]}
+        assert port.startswith("S")
+        return {peer for own, peer in peers.items() if own.startswith(f"{cell}/M")}
+
+    @property
+    def windows(self):
+        """(base, range) of each segment that the processor addresses."""
+        fixed = [call for call in self.of("assign_bd_address") if "ps/Data" in call]
+        return {
+            call[-1]: tuple(int(call[call.index(flag) + 1], 16) for flag in ("-offset", "-range")) for call in fixed
+        }
+
+
+@pytest.fixture(scope="module", params=BOARDS)
+def run(request, tmp_path_factory):
+    run = Run(tmp_path_factory.mktemp("recipe"), request.param)
+    assert run.done.returncode == 0, run.done.stderr
+    return run
+
+
+@pytest.fixture(scope="module")
+def core():
+    """The top's parameters, and the width of each of its ports."""
+    macros = dict(re.findall(r"`define (\w+) (\d+)", (RTL / "generated" / "fringetv.vh").read_text()))
+    text = (RTL / "fringetv_core.v").read_text()
+    ports = {}
+    for macro, divisor, name in re.findall(r"(?:in|out)put wire (?:\[(?:`(\w+)(?:/(\d+))?-)?1:0\] )?(\w+)", text):
+        ports[name] = int(macros.get(macro, 1)) // int(divisor or 1)
+    return set(re.findall(r"^\s*parameter (\w+)", text, re.MULTILINE)), ports
+
+
+def modules(path):
+    return list(ElementTree.parse(path).iter("MODULE"))
+
+
+def parameters(module):
+    return {each.get("NAME"): each.get("VALUE") for each in module.findall("PARAMETERS/PARAMETER")}
+
+
+def test_every_source_is_added(run):
+    added = re.findall(r"{(.*?)}", run.of("add_files")[0][-1])
+    expected = [path.relative_to(ROOT) for path in RTL.rglob("*") if path.suffix in (".v", ".vh")]
+    assert sorted(Path(path).relative_to(run.root) for path in added) == sorted(expected)
+
+
+def test_the_core_is_wired_by_the_rtls_names_and_widths(run, core):
+    names, ports = core
+    assert set(run.properties(CORE)) == names
+    wired = [pin.split("/")[1] for pair in run.buses + run.nets for pin in pair if pin.startswith(f"{CORE}/")]
+    assert sorted(wired) == sorted({port.rsplit("_", 1)[0] for port in ports})
+    for dma, bus in ((STATE_DMA, "s_axis_state"), (PIXEL_DMA, "s_axis_pixels")):
+        assert int(run.properties(dma)["c_m_axis_mm2s_tdata_width"]) == ports[f"{bus}_tdata"]
+    assert int(run.properties(STATE_DMA)["c_m_axi_s2mm_data_width"]) == ports["m_axis_state_tdata"]
+    assert run.windows[f"{CORE}/s_axi/reg0"][1] == 1 << ports["s_axi_awaddr"] == 1 << ADDRESS_BITS
+
+
+def test_the_streams_go_where_the_simulated_boards_do(run):
+    at_dma = {Channel.SEND: "M_AXIS_MM2S", Channel.RECEIVE: "S_AXIS_S2MM"}
+    at_core = {Stream.STATE_IN: "s_axis_state", Stream.PIXELS_IN: "s_axis_pixels", Stream.STATE_OUT: "m_axis_state"}
+    for dma, streams in WIRING.items():
+        for channel, stream in streams.items():
+            assert run.beyond(f"{dma}/{at_dma[channel]}") == {f"{CORE}/{at_core[stream]}"}
+
+
+def test_the_simulated_board_is_the_recipes(run):
+    described = {module.get("INSTANCE"): module for module in modules(DESCRIPTION)}
+    assert described[CORE].get("VLNV") == f"xilinx.com:module_ref:{run.cells[CORE]}:1.0" == Core.bindto[0]
+    for dma in (STATE_DMA, PIXEL_DMA):
+        assert ["-type", "ip", "-vlnv", described[dma].get("VLNV"), dma] in run.of("create_bd_cell")
+        assert parameters(described[dma]).items() <= run.properties(dma).items()
+        assert run.properties(dma)["c_sg_length_width"] == "26"
+    windows = {}
+    for window in described["ps"].iter("MEMRANGE"):
+        base, high = (int(window.get(key), 16) for key in ("BASEVALUE", "HIGHVALUE"))
+        segment = "/".join(window.get(key) for key in ("INSTANCE", "SLAVEBUSINTERFACE", "ADDRESSBLOCK"))
+        windows[segment] = (base + (0 if run.board == "Pynq-Z2" else 0xA000_0000 - 0x4000_0000), high - base + 1)
+    assert windows == run.windows
+    if run.board == "Pynq-Z2":
+        assert parameters(described[CORE]) == run.properties(CORE)
+
+
+def test_every_address_has_a_bus_that_leads_to_it(run):
+    (control,) = [pin for bus in run.buses for pin in bus if pin.startswith("ps/M_")]
+    assert run.beyond(control) == {segment.rsplit("/", 1)[0] for segment in run.windows}
+    memories = {call[1]: call[2] for call in run.of("assign_bd_address") if len(call) == 3}
+    assert set(memories) == {f"{STATE_DMA}/Data_MM2S", f"{STATE_DMA}/Data_S2MM", f"{PIXEL_DMA}/Data_MM2S"}
+    for space, segment in memories.items():
+        (port,) = run.beyond(space.replace("Data", "M_AXI"))
+        assert re.search(r"HP\d", port)[0] == re.search(r"(HP\d)_DDR_LOW", segment)[1]
+
+
+def test_each_pin_has_one_driver_and_each_cell_a_clock_and_a_reset(run):
+    ends = Counter([pin for bus in run.buses for pin in bus] + [to for _, to in run.nets])
+    assert set(ends.values()) == {1}
+    clocks = {source for source, to in run.nets if to.lower().endswith("clk")}
+    assert len(clocks) == 1
+    for cell in run.cells.keys() - {"ps"}:
+        pins = [to.lower() for _, to in run.nets if to.startswith(f"{cell}/")]
+        assert any("clk" in pin for pin in pins) and any("reset" in pin.split("/")[1] for pin in pins), cell
+    driven = {to.lower() for _, to in run.nets}
+    for pin in (pin.lower() for bus in run.buses for pin in bus):
+        cell, port = pin.split("/")
+        if run.cells[cell] == "axi_interconnect":
+            assert {pin.removesuffix("axi") + end for end in ("aclk", "aresetn")} <= driven
+        elif cell == "ps":  # the two families spell a port's clock with and without underscores
+            assert f"{pin}aclk".replace("_", "") in {each.replace("_", "") for each in driven}
+        elif cell != CORE and "axis" not in port:
+            assert f"{pin}_aclk" in driven
+
+
+def test_vivados_own_designs_know_every_pin_and_property(run):
+    """pynqmetadata comes with the hand-off files of a Zynq-7000 and of an UltraScale+ overlay."""
+
+    def unnumbered(name):  # those designs use other numbers of ports
+        return re.sub(r"(?<=hp)\d|(?<=^[sm])\d\d", "#", name, flags=re.IGNORECASE)
+
+    properties, pins = {}, {}
+    for name in ("resizer.hwh", "rfsoc_sam.hwh"):
+        for module in modules(files("pynqmetadata") / "tests" / "hwhs" / name):
+            properties.setdefault(module.get("MODTYPE"), set()).update(parameters(module))
+            ports = [*module.iter("PORT"), *module.iter("BUSINTERFACE")]
+            pins.setdefault(module.get("MODTYPE"), set()).update(unnumbered(port.get("NAME")) for port in ports)
+    for cell, kind in run.cells.items():
+        if cell != CORE:
+            assert set(run.properties(cell)) <= properties[kind]
+            used = [pin.split("/")[1] for pair in run.buses + run.nets for pin in pair if pin.startswith(f"{cell}/")]
+            assert set(map(unnumbered, used)) <= pins[kind]
+
+
+def test_the_overlay_lands_where_the_driver_looks(run, monkeypatch):
+    monkeypatch.delenv(discovery.OVERLAY_VARIABLE, raising=False)
+    monkeypatch.setenv("BOARD", run.board)
+    monkeypatch.setattr(discovery, "OVERLAYS", run.root / "host" / Path(*discovery.OVERLAYS.parts[-2:]))
+    bit = discovery.overlay_path().relative_to(run.root)
+    assert run.delivered == [bit, bit.with_suffix(".hwh")]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("kv260", "max", "-0.003"), "timing is not met (setup slack: '-0.003' ns)"),
+        (("kv260", "min", "-0.1"), "timing is not met (hold"),
+        (("kv260", "max", ""), "timing is not met (setup slack: '' ns)"),
+        (("kv260", "PROGRESS", "40%"), "synthesis or implementation failed"),
+        (("pynq-z2", "board_parts", ""), "no board files for pynq-z2"),
+        (("zcu104",), "name one board after -tclargs: pynq-z2, kv260"),
+        (("",), "name one board"),
+    ],
+)
+def test_a_failure_delivers_nothing(arguments, words, tmp_path):
+    run = Run(tmp_path, *arguments)
+    assert run.done.returncode == 1
+    assert words in run.done.stderr
+    assert not run.delivered

@@ -1,0 +1,108 @@
+import gc
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pynq
+import pytest
+
+from fringetv import BackendError
+from fringetv._fpga import board as board_module
+from fringetv._fpga import discovery
+from fringetv._fpga.accelerator import Accelerator
+from fringetv._fpga.backend import FpgaBackend
+from fringetv._sim.device import DESCRIPTION, SimulatedDevice
+from fringetv_reference import patterns
+from fringetv_reference.fixed import golden
+
+FIELDS = ("phase", "wrapped", "background", "modulation", "carrier_phase", "valid")
+
+
+@pytest.fixture(autouse=True)
+def cache_in_the_checkout(monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path(__file__).resolve().parents[3] / "build" / "cache"))
+    monkeypatch.delenv(discovery.OVERLAY_VARIABLE, raising=False)
+
+
+@pytest.fixture
+def device():
+    """A device of the test's own, which must be left with no buffer and no transfer."""
+    device = SimulatedDevice()
+    yield device
+    if device.memory.blocks:
+        gc.collect()
+    assert not device.memory.blocks
+    assert not any(channel.busy for dma in device.dmas.values() for channel in dma.channels.values())
+
+
+@pytest.fixture
+def open_on():
+    """Opens a stream on a device. Streams on one device share its accelerator."""
+    accelerators, opened = {}, []
+
+    def open_on(device, description=DESCRIPTION):
+        if device not in accelerators:
+            accelerators[device] = Accelerator(description, device)
+        accelerators[device].prepare()
+        opened.append(FpgaBackend("sim", accelerators[device]))
+        return opened[-1]
+
+    yield open_on
+    for backend in opened:
+        with suppress(BackendError):
+            backend.close()
+
+
+@pytest.fixture
+def backend(device, open_on):
+    return open_on(device)
+
+
+@pytest.fixture
+def board(device, tmp_path, monkeypatch):
+    """This machine as a PYNQ-Z2 in working order, whose FPGA is the simulated device."""
+    tree, manager, overlays = tmp_path / "device-tree", tmp_path / "fpga0", tmp_path / "overlays"
+    for folder in (tree / "chosen", manager, overlays):
+        folder.mkdir(parents=True)
+    (tree / "compatible").write_bytes(b"xlnx,zynq-7000\0")
+    bit = overlays / "fringetv-pynq-z2.bit"
+    bit.touch()  # the simulated device reads only the description
+    shutil.copy(DESCRIPTION, bit.with_suffix(".hwh"))
+    for name, path in (("DEVICE_TREE", tree), ("FPGA_MANAGER", manager), ("OVERLAYS", overlays)):
+        monkeypatch.setattr(discovery, name, path)
+    monkeypatch.setattr(board_module, "BOARD", board_module.Board())
+    monkeypatch.setattr(os, "geteuid", lambda: 0)
+    monkeypatch.setattr(pynq.Device, "_active_device", device, raising=False)
+    monkeypatch.setenv("BOARD", "Pynq-Z2")
+    monkeypatch.setenv("XILINX_XRT", "/usr")
+    return SimpleNamespace(device=device, bit=bit, hwh=bit.with_suffix(".hwh"), tree=tree, manager=manager)
+
+
+@pytest.fixture(scope="session")
+def stream():
+    """The golden vector of three frames. The first takes four passes."""
+    return next(vector for vector in golden.load() if vector.name == "stream")
+
+
+@pytest.fixture(scope="session")
+def run_step():
+    return lambda backend, step: backend.run(step.pixels, step.iterations, step.piston)
+
+
+@pytest.fixture(scope="session")
+def frames():
+    """Four frames of one scene under a drifting piston."""
+    phase = patterns.steps((31, 45))
+    return [patterns.fringes(phase + 0.4 * n, period=6, seed=n).frame for n in range(4)]
+
+
+@pytest.fixture(scope="session")
+def assert_same():
+    def assert_same(found, expected):
+        for name in FIELDS:
+            np.testing.assert_array_equal(getattr(found, name), getattr(expected, name), name)
+
+    return assert_same

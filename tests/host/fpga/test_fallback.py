@@ -1,0 +1,162 @@
+"""`auto`: the board when it can, and otherwise one warning and the CPU's result for the same frame."""
+
+import subprocess
+import sys
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+
+import numpy as np
+import pytest
+
+import fringetv
+from fringetv import FallbackWarning
+from fringetv._backends.select import find_cpu, open_backend
+from fringetv._fpga.buffers import Buffers
+from fringetv._sim.faults import Fault
+from fringetv._sim.verilated import Stream
+from fringetv_reference import patterns
+
+pytestmark = pytest.mark.xdist_group("sim")
+
+
+@contextmanager
+def one_warning(words):
+    with pytest.warns(FallbackWarning, match=f"^using the cpu.* in place of the FPGA: .*{words}") as caught:
+        yield
+    assert len(caught) == 1
+    assert "\n" not in str(caught[0].message)
+
+
+def on_cpu(frames, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FallbackWarning)  # of numba, where it is missing
+        with fringetv.Demodulator(backend="cpu", **options) as demodulator:
+            return [demodulator.process(frame) for frame in frames]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_sound_board_is_taken_in_silence(board, frames, assert_same):
+    with fringetv.Demodulator() as found, fringetv.Demodulator(backend="fixed") as expected:
+        pairs = [(found.process(frame), expected.process(frame)) for frame in frames]
+    for result, exact in pairs:
+        assert result.backend == "fpga"
+        assert result.settings["clocks"] > frames[0].size
+        assert_same(result, exact)
+
+
+def test_standing_ready_to_fall_back_copies_no_frame_out(board, stream, run_step, monkeypatch):
+    with closing(open_backend("auto")) as backend:
+        backend.start(stream.problem, stream.fields)
+        monkeypatch.setattr(Buffers, "words", lambda *_: pytest.fail("the host touched the state"))
+        for step in stream.steps * 2:
+            snapshot = run_step(backend, step)
+        assert snapshot.backend == "fpga"
+        del snapshot
+
+
+@pytest.mark.parametrize(
+    ("fault", "where", "after", "words"),
+    [
+        (Fault.STALL, Stream.STATE_IN, 2, "stalled"),
+        (Fault.BUS_ERROR, Stream.STATE_OUT, 9, "slave error"),
+        (Fault.SHORT, Stream.PIXELS_IN, 0, "ended before"),
+        (Fault.SHORT, Stream.STATE_OUT, 0, "short frame"),
+        (Fault.NO_MEMORY, None, 1, "cannot allocate"),
+        (Fault.WRONG_ID, None, 0, "another version"),
+        (Fault.STUCK_RESET, None, 0, "did not come out of reset"),
+    ],
+)
+def test_a_fault_in_the_first_frame_gives_just_the_cpus_stream(fault, where, after, words, board, frames, assert_same):
+    board.device.faults.arm(fault, where, after)
+    with one_warning(words), fringetv.Demodulator() as demodulator:
+        results = [demodulator.process(frame) for frame in frames]
+        assert not board.device.memory.blocks
+    for result, expected in zip(results, on_cpu(frames), strict=True):
+        assert result.backend == "cpu"
+        assert "clocks" not in result.settings
+        assert_same(result, expected)
+    assert fringetv.demodulate(frames[0]).backend == "fpga"
+
+
+@pytest.mark.parametrize("found_by", ["next frame", "reader", "other threads", "close", "cut"])
+def test_a_warm_frame_is_done_again_from_the_one_before(found_by, board, stream, run_step):
+    cpu, _ = find_cpu()
+    cpu.start(stream.problem, stream.steps[1].exact)
+    expected = [run_step(cpu, stream.steps[2]).fields().copy() for _ in range(2)]
+    cpu.close()
+    with one_warning("slave error"), closing(open_backend("auto")) as backend:
+        backend.start(stream.problem, stream.fields)
+        good = [run_step(backend, step) for step in stream.steps[:2]]
+        assert good[-1].backend == "fpga"
+        board.device.faults.arm(Fault.BUS_ERROR, Stream.STATE_OUT, after=1)
+        redone = run_step(backend, stream.steps[2])
+        if found_by == "next frame":
+            np.testing.assert_array_equal(run_step(backend, stream.steps[2]).fields(), expected[1])
+        elif found_by == "reader":
+            redone.sample(np.arange(2))
+        elif found_by == "other threads":
+            with ThreadPoolExecutor(3) as pool:
+                assert list(pool.map(lambda _: redone.backend, range(3))) == ["cpu"] * 3
+        elif found_by == "cut":
+            backend.start(stream.problem, stream.fields)
+    assert redone.backend == "cpu"
+    np.testing.assert_array_equal(redone.fields(), expected[0])
+    for snapshot, step in zip(good, stream.steps, strict=False):
+        np.testing.assert_array_equal(snapshot.fields(), step.exact)
+
+
+def test_the_phase_runs_on_across_the_hand_over(board, frames):
+    with one_warning("stalled"), fringetv.Demodulator() as demodulator:
+        results = [demodulator.process(frame) for frame in frames[:2]]
+        assert results[-1].backend == "fpga"
+        board.device.faults.arm(Fault.STALL, Stream.PIXELS_IN)
+        results += [demodulator.process(frame) for frame in frames[2:]]
+    assert [result.backend for result in results] == ["fpga", "fpga", "cpu", "cpu"]
+    for result, expected in zip(results, on_cpu(frames), strict=True):
+        assert np.sqrt(np.mean((result.phase - expected.phase) ** 2)) < 0.02
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "words"), [((16, 1025), {}, "too wide"), ((31, 45), {"penalty": 100}, "penalty must be")]
+)
+def test_what_the_core_cannot_hold_goes_to_the_cpu(shape, options, words, board, assert_same):
+    frame = patterns.fringes(patterns.steps(shape), period=6).frame
+    with one_warning(words):
+        result = fringetv.demodulate(frame, **options)
+    assert_same(result, *on_cpu([frame], **options))
+
+
+def test_a_warning_made_an_error_loses_no_frame(board, stream, run_step):
+    with closing(open_backend("auto")) as backend:
+        backend.start(stream.problem, stream.fields)
+        board.device.faults.arm(Fault.BUS_ERROR, Stream.STATE_IN)
+        snapshot = run_step(backend, stream.steps[0])
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            with pytest.raises(FallbackWarning):
+                snapshot.fields()
+            np.testing.assert_allclose(snapshot.fields()[1:], stream.steps[0].reference[1:], atol=1e-3)
+
+
+def test_a_board_without_its_overlay_says_so(board, frames):
+    board.bit.unlink()
+    with one_warning("no overlay for this board"):
+        assert fringetv.demodulate(frames[0]).backend == "cpu"
+
+
+ON_A_PC = """
+import sys, warnings
+from fringetv._backends.select import find_cpu, open_backend
+
+with warnings.catch_warnings(record=True) as caught:
+    warnings.simplefilter("always")
+    backend = open_backend("auto")
+cpu, slow = find_cpu()
+print(type(backend) is type(cpu), "pynq" in sys.modules, [str(w.message) for w in caught if str(w.message) != slow])
+"""
+
+
+def test_a_pc_takes_the_cpu_in_silence_and_without_pynq():
+    done = subprocess.run([sys.executable, "-c", ON_A_PC], capture_output=True, text=True, check=True)
+    assert (done.stdout, done.stderr) == ("True False []\n", "")

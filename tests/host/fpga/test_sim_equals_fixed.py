@@ -1,0 +1,78 @@
+"""The whole product, through its public calls: the RTL under the real pynq gives the fixed-point model's bits."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import fringetv
+from fringetv._cli.main import main
+from fringetv._options import COLD_ITERATIONS
+from fringetv._sim.simulator import shared_accelerator
+from fringetv_reference import patterns
+
+pytestmark = pytest.mark.xdist_group("sim")
+
+
+def scene(shape, **options):
+    return patterns.fringes(patterns.steps(shape), period=6, **options).frame
+
+
+def with_holes(frame):
+    return np.where(patterns.disc(frame.shape, 0.1), np.nan, frame / 255)
+
+
+CASES = {
+    "odd": lambda: (scene((33, 47)), {}),
+    "tall": lambda: (scene((61, 19), degrees=80), {}),
+    "widest": lambda: (scene((16, 1024)), {"iterations": 5}),
+    "16 bits": lambda: (scene((29, 35)).astype(np.uint16) * 250, {}),
+    "float with NaN": lambda: (with_holes(scene((32, 41))), {}),
+    "strided": lambda: (scene((45, 31), degrees=82).T[::-1], {}),
+    "mask": lambda: (scene((35, 43)), {"mask": ~patterns.disc((35, 43), 0.2)}),
+    "reference": lambda: (scene((33, 47)), {"reference": patterns.fringes(np.zeros((33, 47)), period=6).frame}),
+    "settings": lambda: (scene((30, 37)), {"iterations": 7, "penalty": 8, "tv_weights": (1, 2, 3), "gamma": 2}),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_single_frame(case, assert_same):
+    frame, options = CASES[case]()
+    result = fringetv.demodulate(frame, backend="sim", **options)
+    assert result.backend == "sim"
+    assert_same(result, fringetv.demodulate(frame, backend="fixed", **options))
+    assert not shared_accelerator().device.memory.blocks
+
+
+def test_a_stream_with_a_cut_and_a_new_size(frames, assert_same):
+    recording = [*frames, *(scene((31, 45), degrees=60, seed=n) for n in range(2)), scene((27, 38)), scene((27, 38))]
+    results = {}
+    for name in ("sim", "fixed"):
+        with fringetv.Demodulator(backend=name) as demodulator:
+            results[name] = [demodulator.process(frame) for frame in recording]
+    assert [index for index, result in enumerate(results["sim"]) if result.settings["cold_start"]] == [0, 4, 6]
+    for found, expected in zip(results["sim"], results["fixed"], strict=True):
+        assert_same(found, expected)
+
+
+def test_the_clocks_are_one_a_pixel_a_pass_and_the_filling_of_the_cascade():
+    frame = scene((60, 40))
+    clocks = fringetv.demodulate(frame, backend="sim").settings["clocks"]
+    streaming = COLD_ITERATIONS // shared_accelerator().cascade * frame.size
+    assert streaming < clocks < streaming + COLD_ITERATIONS * (2 * frame.shape[1] + 120)
+
+
+def test_a_result_still_in_the_device_can_be_pickled(frames, assert_same):
+    with fringetv.Demodulator(backend="sim") as demodulator:
+        copy = pickle.loads(pickle.dumps(demodulator.process(frames[0])))
+    assert_same(copy, fringetv.demodulate(frames[0], backend="fixed"))
+
+
+def test_the_command(frames, tmp_path):
+    np.save(tmp_path / "in.npy", np.stack(frames))
+    for name in ("sim", "fixed"):
+        assert (
+            main(["demodulate", str(tmp_path / "in.npy"), "-o", str(tmp_path / f"{name}.npz"), "--backend", name]) == 0
+        )
+    with np.load(tmp_path / "sim.npz") as found, np.load(tmp_path / "fixed.npz") as expected:
+        np.testing.assert_array_equal(found["phase"], expected["phase"])
