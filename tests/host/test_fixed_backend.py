@@ -21,8 +21,8 @@ def started(backend, problem=PROBLEM, fields=FIELDS):
     return backend
 
 
-def phase_error(backends, pixels, iterations, piston):
-    fixed, reference = (backend.run(pixels, iterations, piston).fields()[PHASE] for backend in backends)
+def phase_error(backends, pixels, iterations, piston, soft=0):
+    fixed, reference = (backend.run(pixels, iterations, piston, soft).fields()[PHASE] for backend in backends)
     return wrap(fixed - reference)
 
 
@@ -34,7 +34,9 @@ def test_one_backend_replays_the_golden_vectors_and_its_snapshots_stay():
     backend, snapshots = FixedBackend(), []
     for vector in VECTORS:
         backend.start(vector.problem, vector.fields)
-        snapshots += [(backend.run(step.pixels, step.iterations, step.piston), step) for step in vector.steps]
+        snapshots += [
+            (backend.run(step.pixels, step.iterations, step.piston, step.soft), step) for step in vector.steps
+        ]
     backend.close()
     for snapshot, step in snapshots:
         assert snapshot.backend == "fixed" and snapshot.fields().dtype == np.float32
@@ -107,7 +109,7 @@ def streams(fidelity):
 def test_the_error_does_not_grow_over_a_thousand_frames_and_many_turns():
     backends, drift = streams(fidelity=2), 0.11
     # The piston falls short of the drift, so that the iterations too have to turn the phase.
-    errors = np.array([phase_error(backends, frame(n * drift, 3, n).frame, 12, 0.8 * drift) for n in range(1000)])
+    errors = np.array([phase_error(backends, frame(n * drift, 3, n).frame, 10, 0.8 * drift, 4) for n in range(1000)])
     assert rms(errors).max() < LIMIT
     assert rms(errors[-200:]).mean() < 1.2 * rms(errors[20:220]).mean()
     assert abs(errors.mean()) < LIMIT / 20

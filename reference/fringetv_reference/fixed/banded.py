@@ -46,7 +46,13 @@ class BandedDatapath(Datapath):
         return self._reciprocals(curvature)
 
     def iterate(
-        self, state: State, registers: Registers, carrier: np.ndarray, g: np.ndarray, trust: np.ndarray
+        self,
+        state: State,
+        registers: Registers,
+        carrier: np.ndarray,
+        g: np.ndarray,
+        trust: np.ndarray,
+        soft: bool = False,
     ) -> State:
         rows, columns = g.shape
         height = max(BAND_PIXELS // columns, FEWEST_ROWS)
@@ -55,7 +61,7 @@ class BandedDatapath(Datapath):
             first = max(top - HALO, 0)
             seen = np.s_[..., first : top + height + HALO, :]
             band = State(state.fields[seen], state.duals[seen])
-            band = super().iterate(band, registers, carrier[seen], g[seen], trust[seen])
+            band = super().iterate(band, registers, carrier[seen], g[seen], trust[seen], soft)
             for whole, part in zip(after, band, strict=True):
                 whole[..., top : top + height, :] = part[..., top - first : top - first + height, :]
         return after

@@ -7,7 +7,7 @@ from fringetv_reference.fixed.formats import CODE, FORMATS, Formats
 from fringetv_reference.fixed.registers import Registers
 from fringetv_reference.fixed.tables import QUADRANT
 from fringetv_reference.problem import CURVE_SEGMENTS, Problem, Weights
-from fringetv_reference.streaming import State, cold_state
+from fringetv_reference.streaming import SOFT_THRESHOLD, State, cold_state
 
 UNITS = (QUADRANT, 1.0, 1.0)  # what 1 in each field's format is in the float reference
 
@@ -73,6 +73,11 @@ def registers_for(problem: Problem, formats: Formats = FORMATS) -> Registers:
     curve = to_words(response.curve, formats.intensity, "the response curve")
     threshold, stiffness = _threshold_words(weights, formats), _stiffness_words(weights, formats)
     return Registers(int(response.low), int(response.high), response.shift, curve, threshold, stiffness)
+
+
+def soft_threshold_word(formats: Formats = FORMATS) -> int:
+    """φ's τ in a soft iteration: a constant of the hardware."""
+    return int(to_words(SOFT_THRESHOLD, formats.threshold, "the soft threshold", QUADRANT))
 
 
 def carrier_words(carrier: np.ndarray, formats: Formats = FORMATS) -> np.ndarray:

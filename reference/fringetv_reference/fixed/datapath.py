@@ -9,6 +9,7 @@ import numpy as np
 
 from fringetv_reference.fixed import wiring
 from fringetv_reference.fixed.arithmetic import Arithmetic
+from fringetv_reference.fixed.convert import soft_threshold_word
 from fringetv_reference.fixed.format import Format
 from fringetv_reference.fixed.formats import CODE, FORMATS, Formats
 from fringetv_reference.fixed.integer_arithmetic import IntegerArithmetic
@@ -89,9 +90,12 @@ class Datapath:
         kept = write(read(w * inside, f.gradient), f.shrunk)
         return kept | write(read(n, f.direction) * read(gain * ~inside, f.gain), f.shrunk)  # one of the two is zero
 
-    def store(self, shrunk: np.ndarray) -> np.ndarray:
-        """s′ as the state word keeps it. This iteration's `source` still sees the finer value."""
+    def store(self, shrunk: np.ndarray, soft: bool = False) -> np.ndarray:
+        """s′ as the state word keeps it; zero for φ in a soft iteration. `source` still sees all of `shrunk`."""
         f = self.formats
+        if soft:
+            shrunk = shrunk.copy()
+            shrunk[PHASE] = 0
         return np.stack([self._write(self._read(s, f.shrunk), dual) for s, dual in zip(shrunk, f.duals, strict=True)])
 
     def sinusoids(self, psi: np.ndarray) -> np.ndarray:
@@ -156,15 +160,24 @@ class Datapath:
         return np.stack(moved)
 
     def iterate(
-        self, state: State, registers: Registers, carrier: np.ndarray, g: np.ndarray, trust: np.ndarray
+        self,
+        state: State,
+        registers: Registers,
+        carrier: np.ndarray,
+        g: np.ndarray,
+        trust: np.ndarray,
+        soft: bool = False,
     ) -> State:
-        """One iteration, with g and trust as `scale` gives them."""
-        shrunk = self.shrink(self.gradient(state), registers.threshold)
+        """One iteration, with g and trust as `scale` gives them. `streaming.iterate` says what a soft one is."""
+        threshold = list(registers.threshold)
+        if soft:
+            threshold[PHASE] = soft_threshold_word(self.formats)
+        shrunk = self.shrink(self.gradient(state), tuple(threshold))
         pull, curvature = self.data_term(state.fields, carrier, g, trust, registers.stiffness)
         source, reciprocal = self.source(pull, shrunk, state.duals), self.reciprocal(curvature)
         first = self.jacobi_sweep(None, source, reciprocal)
         second = self.jacobi_sweep(first, source, reciprocal)
-        return State(self.update(state.fields, second), self.store(shrunk))
+        return State(self.update(state.fields, second), self.store(shrunk, soft))
 
     def run(
         self,
@@ -175,10 +188,11 @@ class Datapath:
         pixels: np.ndarray,
         iterations: int,
         piston: int = 0,
+        soft: int = 0,
     ) -> State:
-        """Take in one frame of camera codes, and iterate on it."""
+        """Take in one frame of camera codes, and iterate on it. The first `soft` of the iterations are soft."""
         g, trust = self.scale(pixels, trust, registers)
         state = self.advance(state, piston)
-        for _ in range(iterations):
-            state = self.iterate(state, registers, carrier, g, trust)
+        for done in range(iterations):
+            state = self.iterate(state, registers, carrier, g, trust, done < soft)
         return state

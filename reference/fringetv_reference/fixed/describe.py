@@ -13,7 +13,7 @@ from fringetv_reference.fixed.word import layout
 # What each signal is, and why its format is what it is.
 REASONS = {
     "carrier": ("ω", "its rounding is noise on the data, which the TV penalty smooths and nothing feeds back"),
-    "threshold": ("τ = 1 / r", "holds τ at the smallest penalty; finer than `shrunk`"),
+    "threshold": ("τ = 1 / r", "holds the wide τ of a soft iteration; finer than `shrunk`"),
     "stiffness": ("κ = λ / (r t)", "spans four decades, and the least must keep its relative precision"),
     "intensity": ("g, and the response curve", "the range of a, with finer steps"),
     "gradient": ("w = s + ∇d", "exact for all three fields"),

@@ -72,13 +72,13 @@ def stage_inputs(f):
         "advance": (states(f), one_word(f.phase)),
         "gradient": (states(f),),
         "shrink": (words(f.gradient, 3, 2), triple(f.threshold)),
-        "store": (words(f.shrunk, 3, 2),),
+        "store": (words(f.shrunk, 3, 2), st.booleans()),
         "data_term": (stacked(f.fields), words(f.carrier), words(f.intensity), words(TRUST), triple(f.stiffness)),
         "source": (words(f.pull, 3), words(f.shrunk, 3, 2), stacked(f.duals, 2)),
         "reciprocal": (words(f.curvature, 3),),
         "jacobi_sweep": (st.none() | words(f.delta, 3), words(f.source, 3), words(f.reciprocal, 3)),
         "update": (stacked(f.fields), words(f.delta, 3)),
-        "iterate": (states(f), registers(f), words(f.carrier), words(f.intensity), words(TRUST)),
+        "iterate": (states(f), registers(f), words(f.carrier), words(f.intensity), words(TRUST), st.booleans()),
     }
 
 

@@ -140,6 +140,18 @@ def test_update_wraps_the_phase_and_stops_the_modulation_at_zero(random, state):
     assert moved[MODULATION].min() == 0
 
 
+def test_a_soft_iteration_follows_float_and_keeps_no_dual_for_the_phase():
+    _, problem, fields, (step,) = golden.load()[0]
+    rough = np.stack([wrap(3 * fields[PHASE]), *fields[1:]])  # with slopes on both sides of the soft threshold
+    inputs = REGISTERS, convert.carrier_words(problem.carrier), problem.trust, step.pixels
+    before = DATAPATH.run(convert.start_state(rough), *inputs, iterations=2)
+    after = DATAPATH.run(before, *inputs, iterations=1, soft=1)
+    expected = streaming.run(float_state(before), problem, step.pixels, 1, soft=1)
+    assert np.abs(wrap(float_state(after).fields - expected.fields)).max() < 0.002
+    assert before.duals[PHASE].any() and not after.duals[PHASE].any()
+    np.testing.assert_array_equal(after.duals[1:], DATAPATH.run(before, *inputs, iterations=1).duals[1:])
+
+
 def test_what_is_stored_is_rounded_without_bias():
     fine = np.broadcast_to(np.arange(-1024, 1024, dtype=np.int32), (3, 2, 1, 2048))
     assert (convert.to_floats(DATAPATH.store(fine), F.duals) - floats(fine, F.shrunk)).mean() == pytest.approx(0)
@@ -153,7 +165,7 @@ def test_bands_give_the_same_words(monkeypatch, random, state, trust, rows):
     monkeypatch.setattr(banded, "BAND_PIXELS", 1)
     top = np.s_[..., :rows, :]
     start = State(state.fields[top], state.duals[top])
-    inputs = start, REGISTERS, random(F.carrier)[top], random(F.intensity)[top], trust[top]
+    inputs = start, REGISTERS, random(F.carrier)[top], random(F.intensity)[top], trust[top], rows % 2 == 1
     np.testing.assert_equal(banded.BandedDatapath().iterate(*inputs), DATAPATH.iterate(*inputs))
 
 

@@ -33,4 +33,4 @@ def test_the_manual_has_the_current_tables():
     advice = "run: python -m fringetv_reference.fixed.describe docs/fixed-point.md"
     for table in (describe.formats_table(), describe.word_table(), describe.lookup_table()):
         assert table in page, advice
-    assert describe.refreshed(page.replace("| `phase` |", "| stale |")) == page, advice
+    assert describe.refreshed(page.replace("| rounding |", "| stale |")) == page, advice

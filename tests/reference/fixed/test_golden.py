@@ -14,7 +14,7 @@ VECTORS = golden.load()
 
 @pytest.mark.parametrize("vector", VECTORS, ids=lambda vector: vector.name)
 def test_both_models_still_give_the_stored_outputs(vector):
-    again = make.solve(vector.name, vector.problem, vector.fields, [step[:3] for step in vector.steps])
+    again = make.solve(vector.name, vector.problem, vector.fields, [step[:4] for step in vector.steps])
     for stored, fresh in zip(vector.steps, again.steps, strict=True):
         np.testing.assert_array_equal(fresh.words, stored.words)
         np.testing.assert_array_equal(fresh.exact, stored.exact)

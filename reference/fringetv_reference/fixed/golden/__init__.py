@@ -5,7 +5,7 @@
     for vector in load():
         backend.start(vector.problem, vector.fields)
         for step in vector.steps:
-            fields = backend.run(step.pixels, step.iterations, step.piston).fields()
+            fields = backend.run(step.pixels, step.iterations, step.piston, step.soft).fields()
             # equal to step.exact if the backend is bit-exact, and close to step.reference if it is float
 """
 

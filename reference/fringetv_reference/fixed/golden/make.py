@@ -18,7 +18,7 @@ BACKGROUND, MODULATION = 125.0, 80.0  # in 8-bit counts
 KNOTS = np.arange(CURVE_SEGMENTS + 1)
 LINEAR = Response(1, 254, (1 + KNOTS - BACKGROUND) / MODULATION)
 
-Input = tuple[np.ndarray, int, float]  # pixels, iterations, piston
+Input = tuple[np.ndarray, int, float, int]  # pixels, iterations, piston, soft iterations
 
 
 def solve(name: str, problem: Problem, fields: np.ndarray, inputs: Iterable[Input]) -> Vector:
@@ -26,13 +26,13 @@ def solve(name: str, problem: Problem, fields: np.ndarray, inputs: Iterable[Inpu
     registers, carrier = convert.registers_for(problem), convert.carrier_words(problem.carrier)
     floats, words = streaming.cold_state(fields.astype(np.float64)), convert.start_state(fields)
     steps = []
-    for pixels, iterations, piston in inputs:
-        floats = streaming.run(floats, problem, pixels, iterations, piston)
+    for pixels, iterations, piston, soft in inputs:
+        floats = streaming.run(floats, problem, pixels, iterations, piston, soft)
         words = Datapath().run(
-            words, registers, carrier, problem.trust, pixels, iterations, convert.piston_word(piston)
+            words, registers, carrier, problem.trust, pixels, iterations, convert.piston_word(piston), soft
         )
         outputs = floats.fields.astype(np.float32), convert.float_fields(words.fields)
-        steps.append(Step(pixels, iterations, piston, *outputs, word.pack(pixels, carrier, problem.trust, words)))
+        steps.append(Step(pixels, iterations, piston, soft, *outputs, word.pack(pixels, carrier, problem.trust, words)))
     return Vector(name, problem, fields, tuple(steps))
 
 
@@ -51,15 +51,15 @@ def _start(
 def _step() -> Vector:
     pattern = patterns.fringes(patterns.steps((16, 24)), period=5)
     problem = _problem(pattern, FULL_TRUST, LINEAR, Weights(4, 5, (1, 2, 2)))
-    return solve("step", problem, _start(pattern.phase), [(pattern.frame, 40, 0.0)])
+    return solve("step", problem, _start(pattern.phase), [(pattern.frame, 40, 0.0, 0)])
 
 
 def _stream() -> Vector:
-    """φ crosses ±π, and the counts of iterations suit no cascade."""
+    """φ crosses ±π, and the counts of iterations, and of soft ones, suit no cascade."""
     phase, piston = patterns.steps((11, 17)) + 1.5, 0.9
     frames = [patterns.fringes(phase + n * piston, period=5, degrees=35, noise=10, seed=n) for n in range(3)]
     problem = _problem(frames[0], FULL_TRUST, LINEAR, Weights(0.5, 4, (1, 2, 3)))
-    inputs = [(frames[0].frame, 13, 0.0), (frames[1].frame, 1, piston), (frames[2].frame, 7, piston)]
+    inputs = [(frames[0].frame, 13, 0.0, 0), (frames[1].frame, 1, piston, 1), (frames[2].frame, 11, piston, 6)]
     return solve("stream", problem, _start(phase), inputs)
 
 
@@ -76,7 +76,7 @@ def _deep() -> Vector:
     response = Response(low, high, np.sqrt(np.maximum(codes - 2 * low, 0) / gain) / 2.4)
     trust = np.clip(np.rint(FULL_TRUST - 2 * np.log2(albedo)), 1, MAX_TRUST) * ~patterns.disc(shape, 0.15)
     problem = _problem(pattern, trust, response, Weights(10, 8, (1, 2, 2)))
-    return solve("deep", problem, _start(pattern.phase, 1.15 * albedo, 0.95 * albedo), [(pixels, 10, 0.0)])
+    return solve("deep", problem, _start(pattern.phase, 1.15 * albedo, 0.95 * albedo), [(pixels, 10, 0.0, 0)])
 
 
 def make() -> list[Vector]:

@@ -18,6 +18,7 @@ class Step(NamedTuple):
     pixels: np.ndarray  # uint8 or uint16
     iterations: int
     piston: float
+    soft: int  # how many of the iterations are soft
     reference: np.ndarray  # φ, a and b from the float reference, (3, rows, columns) float32
     exact: np.ndarray  # the same from the fixed-point model
     words: np.ndarray  # the model's whole state, as `word.pack` gives it
