@@ -52,9 +52,12 @@ class Simulator:
                 plusargs=["+verilator+rand+reset+2", "+verilator+seed+1"],
                 extra_env={"COCOTB_LOG_LEVEL": "WARNING", "COCOTB_REWRITE_ASSERTION_FILES": "bench_*.py"},
             )
-        except SystemExit:
-            report = ElementTree.parse(results)
-            failed = [(case.get("name"), why) for case in report.iter("testcase") for why in case.iter("failure")]
+            passed = True
+        except SystemExit:  # how the runner reports a failed bench
+            passed = False
+        cases = list(ElementTree.parse(results).iter("testcase"))
+        assert cases, f"{module} has no bench {bench}"
+        if not passed:
+            failed = [(case.get("name"), why) for case in cases for why in case.iter("failure")]
             lines = [f"{case}: {why.get('message') or why.get('type')}" for case, why in failed]
             pytest.fail("\n".join(lines), pytrace=False)
-        assert list(ElementTree.parse(results).iter("testcase")), f"{module} has no bench {bench}"
