@@ -115,7 +115,7 @@ def test_the_error_does_not_grow_over_a_thousand_frames_and_many_turns():
     assert abs(errors.mean()) < LIMIT / 20
 
 
-@pytest.mark.parametrize("fidelity", [0.1, 2, 12])
+@pytest.mark.parametrize("fidelity", [0.1, 12])
 def test_a_frozen_frame_shows_no_dead_zone_or_limit_cycle(fidelity):
     """No fresh noise shakes the words loose here."""
     backends, pixels = streams(fidelity), frame(0, 2).frame

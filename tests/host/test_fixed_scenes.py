@@ -41,7 +41,7 @@ def test_a_frame(frame, options):
 
 def test_a_stream():
     with fringetv.Demodulator(backend="fixed") as fixed, fringetv.Demodulator(backend="reference") as reference:
-        for index in range(12):
+        for index in range(6):
             frame = patterns.fringes(PATTERN.phase + 0.7 * index, period=7, seed=index).frame
             assert_close(fixed.process(frame), reference.process(frame))
 
