@@ -101,7 +101,9 @@ def test_the_tolerance_decides_the_status(command, frame, tmp_path):
 
 
 def test_a_sweep_as_table_json_and_plot(command, frame, tmp_path):
-    status, out, _ = command(frame, "--iterations", "2", "--sweep", "--json", tmp_path / "r.json", "--plot", tmp_path / "r.png")
+    status, out, _ = command(
+        frame, "--iterations", "2", "--sweep", "--json", tmp_path / "r.json", "--plot", tmp_path / "r.png"
+    )
     report = json.loads((tmp_path / "r.json").read_text())
     assert status == 0 and report["format_version"] == 1
     assert list(report["sweep"]) == [form.name for form in FORMATS]
