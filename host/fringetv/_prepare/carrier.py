@@ -90,7 +90,7 @@ def survey(image: np.ndarray, usable: np.ndarray, given: Carrier | None) -> Ridg
     ridges = find_ridges(image, usable, frequency)
     if ridges.closed and (given is None or given.map is None):
         raise NoFringesError(
-            "the fringes are closed (they run in every direction), so one frame cannot tell the phase's sign: "
+            "the fringes are closed (they circle, cross or turn back), so one frame cannot tell the phase's sign: "
             "tilt a mirror to add a carrier, or give the carrier as a phase map"
         )
     if sideband.distinct and ridges.clear.any():

@@ -44,9 +44,7 @@ def choose_coding(frame: np.ndarray, mask: np.ndarray | None, saturation: float 
     values = frame[usable]
     if not values.size:
         raise FrameError("the frame holds no finite value" + ("" if mask is None else " inside the mask"))
-    sample = values[scattered(values.size, 20_000)].astype(np.float64)
-    darkest, brightest = (float(value) for value in np.quantile(sample, (STRAY_SHARE, 1 - STRAY_SHARE)))
-    darkest, brightest = _without_strays(sample, darkest, brightest)
+    darkest, brightest = _range(values[scattered(values.size, 20_000)].astype(np.float64))
     span = brightest - darkest
     if not span > 1e-300:
         raise NoFringesError(f"no fringes: the frame is flat (its value is {darkest:g})")
@@ -70,31 +68,30 @@ def choose_coding(frame: np.ndarray, mask: np.ndarray | None, saturation: float 
     )
 
 
-def _without_strays(sample: np.ndarray, darkest: float, brightest: float) -> tuple[float, float]:
-    """Narrow the range where more than STRAY_SHARE of the pixels lie far off, beyond a gap wider than all the rest."""
-    ordered = np.sort(sample[(sample >= darkest) & (sample <= brightest)])
+def _range(sample: np.ndarray) -> tuple[float, float]:
+    """The lowest and highest value, without STRAY_SHARE at each end, nor any few that lie beyond a wide gap."""
+    ordered = np.sort(sample)
+    first, last = int(STRAY_SHARE * len(ordered)), len(ordered) - 1 - int(STRAY_SHARE * len(ordered))
     tail = len(ordered) // 20
-    if tail:
-        inner = ordered[-1 - tail] - ordered[tail]
-        gaps = np.flatnonzero(np.diff(ordered) > 2 * inner) if inner > 0 else np.empty(0, int)
-        if (below := gaps[gaps < tail]).size:
-            darkest = float(ordered[below[-1] + 1])
-        if (above := gaps[gaps >= tail]).size:
-            brightest = float(ordered[above[0]])
-    return darkest, brightest
+    if (bulk := ordered[-1 - tail] / 2 - ordered[tail] / 2) > 0:
+        gaps = np.flatnonzero(np.diff(ordered / 4) > bulk)  # twice the bulk's range; halves cannot overflow
+        first, last = max([first, *gaps[gaps < tail] + 1]), min([last, *gaps[gaps >= tail]])
+    return float(ordered[first]), float(ordered[last])
 
 
 def _saturation(frame: np.ndarray, values: np.ndarray, span: float) -> float | None:
     """The level at which the camera clips, if the frame shows it.
 
     Clipping piles pixels up on the top value. So do the crests of a clean cosine, but they leave more pixels just
-    below the top than on it, or else (with a whole number of pixels a period) make no plateau.
+    below the top than on it, or else (with a whole number of pixels a period) make no plateau and are many.
     """
     top = values.max()
     below = values[(values >= float(top) - span / 16) & (values != top)]
     at_top = frame == top
     if np.count_nonzero(at_top) * 2 <= below.size:
         return None
+    if not below.size and np.count_nonzero(at_top) < 0.03 * values.size:
+        return float(top)
     across = at_top[:, :-2] & at_top[:, 1:-1] & at_top[:, 2:]
     plateau = across[:-2] & across[1:-1] & across[2:]
     return float(top) if plateau.any() and frame.dtype != bool and _has_slopes(values, top) else None
@@ -106,13 +103,17 @@ def _has_slopes(values: np.ndarray, top: np.generic) -> bool:
 
 
 def lone_pixels(codes: np.ndarray, coding: Coding) -> np.ndarray:
-    """Hot and cold pixels: those far outside the range of their eight neighbours."""
+    """Hot and cold pixels: those far outside the range of their eight neighbours, one like them aside."""
     edged = np.pad(codes, 1, mode="reflect")
+    rows, columns = codes.shape
+    neighbours = [edged[y : y + rows, x : x + columns] for y in range(3) for x in range(3) if (y, x) != (1, 1)]
     extremes = []
-    for pick in (np.maximum, np.minimum):
-        sides = pick(edged[:, :-2], edged[:, 2:])
-        rows = pick(sides, edged[:, 1:-1])
-        extremes.append(pick(pick(rows[:-2], rows[2:]), sides[1:-1]).astype(np.float32))
+    for pick, other in ((np.maximum, np.minimum), (np.minimum, np.maximum)):
+        first, second = pick(*neighbours[:2]), other(*neighbours[:2])
+        for neighbour in neighbours[2:]:
+            pick(second, other(first, neighbour), out=second)
+            pick(first, neighbour, out=first)
+        extremes.append(second.astype(np.float32))
     highest, lowest = extremes
-    margin = 0.5 * (highest - lowest) + np.float32(0.15 * (coding.brightest - coding.darkest))
+    margin = 0.5 * (highest - lowest) + np.float32(0.2 * (coding.brightest - coding.darkest))
     return (codes > highest + margin) | (codes < lowest - margin)

@@ -8,6 +8,7 @@ from fringetv._prepare.grid import Pair, scattered
 
 PATCHES = 240
 POINTS = 64  # in a patch
+SHORTEST = 12  # pixels along a patch
 GAMMAS = np.geomspace(0.4, 4.0, 7)
 BLACKS = (0.003, 0.05)  # candidates, below the frame's darkest value, as shares of its range
 NEGLIGIBLE = 0.01  # second harmonic, against the fundamental
@@ -39,6 +40,8 @@ def estimate_power_law(
     A power law's harmonic is in phase with the crests everywhere. Those of noise, steps and texture are not, and
     drop out of the median over patches.
     """
+    if _aliases(frequency):
+        return PowerLaw()
     rows, columns = _patches(image.shape, frequency)
     whole = lit[rows, columns].mean(axis=1) > 0.95
     if whole.sum() < 12:
@@ -49,8 +52,7 @@ def estimate_power_law(
     waves = [wave(order * angle) for order in (1, 2) for wave in (np.cos, np.sin)]
     weight = lit[rows, columns] * (1.2 - across**2)
     terms = np.stack([*waves, np.ones_like(angle), across], axis=1) * weight[:, None]
-    # The ridge silences a harmonic that aliases onto the fundamental or the background.
-    solver = np.linalg.solve(terms @ terms.transpose(0, 2, 1) + 0.2 * np.eye(6, dtype=np.float32), terms)
+    solver = np.linalg.solve(terms @ terms.transpose(0, 2, 1) + 0.01 * np.eye(6, dtype=np.float32), terms)
 
     def measure(law: PowerLaw) -> tuple[np.ndarray, np.ndarray]:
         light = law.light(values)
@@ -74,10 +76,16 @@ def estimate_power_law(
     return min(laws, key=lambda law: float(np.hypot(*np.median(measure(law), axis=1))))
 
 
+def _aliases(frequency: Pair) -> bool:
+    """Whether sampling folds the second harmonic so near the fundamental or zero that a patch cannot part them."""
+    folded = (np.multiply(frequency, order) for order in (2, 3))
+    return any(np.rint(each).any() and np.hypot(*(each - np.rint(each))) < 1.5 / SHORTEST for each in folded)
+
+
 def _patches(shape: tuple[int, ...], frequency: Pair) -> tuple[np.ndarray, np.ndarray]:
     """Pixel indices (patch, point) of strips that cross two periods, in order along each strip."""
     wave = complex(*frequency)
-    length = max(2 / abs(wave), 12)
+    length = max(2 / abs(wave), SHORTEST)
     sideways = max(length / 8, 4) * (np.arange(POINTS) * 0.618 % 1 - 0.5)
     offsets = (np.linspace(-0.5, 0.5, POINTS) * length + 1j * sideways) * wave / abs(wave)
     centres = np.divmod(scattered(shape[0] * shape[1], PATCHES), shape[1])

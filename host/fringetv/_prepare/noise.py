@@ -17,9 +17,10 @@ def steady_window(noise: float) -> float:
 def effective_noise(pixel: float, band: float) -> float:
     """One figure from the noise between pixels and that in the fringes' band, which differ for speckle and texture.
 
-    Total variation meets both: it has to flatten single pixels, and blobs of the noise's grain.
+    Total variation meets both: it has to flatten single pixels, and blobs of the noise's grain. Harmonics that no
+    gamma explains show between pixels alone, and must not be fitted either.
     """
-    return float(np.sqrt(pixel * band))
+    return float(np.sqrt(pixel * max(band, pixel / 2)))
 
 
 def fidelity_for(noise: float) -> float:

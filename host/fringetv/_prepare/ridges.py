@@ -1,6 +1,6 @@
 """The fringes' local frequency and the noise beside it, from the spectra of tiles a few periods wide."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -13,6 +13,7 @@ from fringetv._prepare.surface import median_slope, robust_blur
 
 TILE_PERIODS = 4
 SMALLEST_TILE = 24
+FEWEST_HOPS = 10  # along an axis, so that slow fringes still give a field of frequencies
 SAMPLES_PER_PERIOD = 8  # slower fringes are binned to this, which still resolves three times their frequency
 SLOWEST = 1.3  # periods in a tile; slower waves cannot be told from its background
 CLEAR = 25  # a peak this many times the noise's power is no accident
@@ -28,7 +29,7 @@ class Ridges:
     amplitude: np.ndarray
     noise: np.ndarray  # the deviation of white noise that has the power found beside the sideband
     clear: np.ndarray  # whether there is a peak, well above that noise
-    closed: bool  # whether the fringes run in every direction, so that no sign fits the whole frame
+    closed: bool  # whether the phase has a peak, saddle or ridge in the frame, so that no sign fits the whole frame
 
     @property
     def weight(self) -> np.ndarray:
@@ -51,9 +52,6 @@ class Ridges:
         weight = self.weight
         return float(np.quantile((self.noise / self.amplitude)[weight > 0.5 * weight.max()], 0.25))
 
-    def opposite(self) -> "Ridges":
-        return replace(self, frequency=-self.frequency)
-
 
 def find_ridges(image: np.ndarray, usable: np.ndarray, sideband: Pair) -> Ridges:
     """`image` is float32, and smoothly filled in where `usable` is False."""
@@ -75,13 +73,15 @@ def find_ridges(image: np.ndarray, usable: np.ndarray, sideband: Pair) -> Ridges
     found = zip(*(spectra.analyse(tiles[corner], covers[corner]) for corner in corners), strict=True)
     frequency, amplitude, noise, clear, free, pure = (np.concatenate(parts).reshape(len(tops), -1) for parts in found)
     rows, columns = ((at + length / 2) * binning.step - 0.5 for at, length in zip((tops, lefts), tile, strict=True))
-    closed = _every_direction(free[pure & (amplitude > 0.05 * amplitude.max())])
+    pure &= amplitude > 0.05 * amplitude.max()
+    closed = _every_direction(free[pure]) or _slows_to_a_halt(free, pure)
     return Ridges(rows, columns, frequency / binning.step, amplitude, noise * binning.step, clear, closed)
 
 
 def _starts(size: int, tile: int) -> np.ndarray:
     """Tiles that overlap by at least a third, the outer ones flush with the border."""
-    return np.rint(np.linspace(0, size - tile, -(-3 * (size - tile) // (2 * tile)) + 1)).astype(int)
+    hops = max(-(-3 * (size - tile) // (2 * tile)), min(FEWEST_HOPS, 8 * (size - tile) // tile))
+    return np.rint(np.linspace(0, size - tile, hops + 1)).astype(int)
 
 
 def _every_direction(frequencies: np.ndarray) -> bool:
@@ -89,6 +89,23 @@ def _every_direction(frequencies: np.ndarray) -> bool:
         return False
     angles = np.sort(np.angle(frequencies) % np.pi)
     return bool(np.diff(angles, append=angles[0] + np.pi).max() < np.radians(30))
+
+
+def _slows_to_a_halt(frequencies: np.ndarray, pure: np.ndarray) -> bool:
+    """Whether |f|² is a bowl that reaches zero between the fringes, as it does for defocus and astigmatism."""
+    if pure.sum() < 12:
+        return False
+    rows, columns = np.nonzero(pure)
+    y, x = np.meshgrid(*(np.linspace(at.min(), at.max(), 41) for at in (rows, columns)))
+    terms, inside = (np.stack([u**0, u, v, u * u, u * v, v * v], -1) for u, v in ((columns, rows), (x, y)))
+    squares = abs(frequencies[pure]).astype(float) ** 2
+    bowl = np.linalg.lstsq(np.einsum("pi,pj->ij", terms, terms), np.einsum("pi,p->i", terms, squares), rcond=None)[0]
+    fits = np.std((terms * bowl).sum(-1) - squares) < 0.15 * squares.std()
+    depths = (inside * bowl).sum(-1)
+    # Along a ridge the lowest point is anywhere; what counts is that the frequency rises again on both sides.
+    low = depths <= max(depths.min(), 0) + 0.01 * np.median(squares)
+    enclosed = any(not (low.take(0, axis) | low.take(-1, axis)).any() for axis in (0, 1))
+    return bool(fits and enclosed and depths.min() < 0.02 * np.median(squares))
 
 
 class _TileSpectra:
@@ -130,7 +147,7 @@ class _TileSpectra:
 
         free, strongest, free_summit = self._peak(power, (listed * self._fast).argmax(axis=1))
         # A pure tone's peak holds about a third of the power under this window; an edge's or noise's, far less.
-        pure = covered & free_summit & (strongest > 0.12 * listed.sum(axis=1)) & (abs(free) * self._side > 2.5)
+        pure = covered & free_summit & (strongest > 0.12 * listed.sum(axis=1)) & (abs(free) * self._side > 2)
         return frequency, amplitude, noise, covered & summit & (peak > CLEAR * floor), free, pure
 
     def _peak(self, power: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -21,6 +21,7 @@ from fringetv_reference.operators import wrap
 from fringetv_reference.patterns import plane
 from fringetv_reference.problem import FULL_TRUST, MAX_TRUST, Problem, Weights
 
+FEWEST_FRINGES = 2  # across the frame; fewer are a beam's profile as likely as not
 STIFFEST = 4.0  # the largest m κ at which φ, a and b, all moving at once, do not overshoot
 SAME_CARRIER = 0.25  # a stream keeps its carrier across a cut unless the new one differs by more than this share
 
@@ -71,12 +72,16 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
     usable = allowed & units.coding.in_range(pixels)
     image = fill(units.levels(pixels), usable.astype(np.float32))
 
-    carrier, tracker = _first_guess(image, usable, given, before)
+    carrier, tracker = _first_guess(image, usable, given)
     tracker.measure(image, usable)
     tracker.correct()
 
     units = replace(units, law=_power_law(image, usable, tracker, units, options))
     image = units.law.light(image)
+    if units.law.gamma != 1:
+        tracker.measure(image, usable)
+    trend = tracker.background_trend()
+    image -= trend
     strong = strong_modulation(tracker.measure(image, usable))
     shadow_level = FAINT * strong if options.shadow_level is None else options.shadow_level / units.span
     unlit = np.zeros(frame.shape, bool)
@@ -91,7 +96,7 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
     tracker.measure(image, usable)
     weight = crest_weights(image, usable, tracker.omega, tracker.fit, tracker.grid)
     incoherent = shadow_level > 0 and find_incoherent(tracker.fit, tracker.grid, tracker.period)
-    tracker.correct(final=True)
+    tracker.settle(image, usable)
 
     modulation = tracker.typical(abs(tracker.fit.phasor))
     units = replace(units, gain=max(modulation, SMALLEST_GAIN))
@@ -103,19 +108,24 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
     weights = _weights(options, noise)
 
     fields = start_fields(image, usable * weight, tracker)
-    fields[1] = np.clip((fields[1] - MID_LIGHT) / units.gain, -LARGEST_BACKGROUND, LARGEST_BACKGROUND)
+    fields[1] = np.clip((fields[1] + trend - MID_LIGHT) / units.gain, -LARGEST_BACKGROUND, LARGEST_BACKGROUND)
     fields[2] = np.minimum(fields[2] / units.gain, LARGEST_MODULATION)
     measured = allowed & ~unlit
-    problem = Problem(
-        wrap(tracker.omega), _trust(tracker, units, weights, weight) * measured, units.response(), weights
-    )
+    trust = _trust(tracker, units, weights, weight) * measured
     measured &= np.logical_not(incoherent)
 
-    surface = tracker.surface
+    omega, surface = wrap(tracker.omega), tracker.surface
     if given is None:
-        frequency = _settled(tracker.median_frequency(), before)
-        surface += plane(frame.shape, np.subtract(carrier.frequency, frequency).tolist())
+        found = tracker.median_frequency()
+        signed = conventional(found) if before is None else aligned(found, before)
+        if np.hypot(*np.multiply(found, frame.shape[::-1])) < FEWEST_FRINGES:
+            raise NoFringesError(f"no fringes: the frame's light rises and falls fewer than {FEWEST_FRINGES} times")
+        sign, frequency = 1 if signed == found else -1, _settled(signed, before)
+        for angle in (omega, surface, fields[0]):
+            angle *= sign
+        surface += plane(frame.shape, (sign * np.array(carrier.frequency) - frequency).tolist())
         carrier = Carrier(frequency)
+    problem = Problem(omega, trust, units.response(), weights)
     settings = {
         "carrier": list(carrier.frequency),
         "period": tracker.period,
@@ -131,21 +141,15 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
     return Setup(problem, fields, pixels, usable & measured, Scene(carrier, surface, units, measured, unlit, settings))
 
 
-def _first_guess(
-    image: np.ndarray, usable: np.ndarray, given: Carrier | None, before: Pair | None
-) -> tuple[Carrier, Tracker]:
+def _first_guess(image: np.ndarray, usable: np.ndarray, given: Carrier | None) -> tuple[Carrier, Tracker]:
     ridges = survey(image, usable, given)
     if ridges is None:
         assert given is not None
         tracker = Tracker(image.shape, given, None, 0.0)
         tracker.band_noise = tracker.confirm(image, usable)
         return given, tracker
-    if given is None:
-        found = ridges.median_frequency()
-        given = Carrier(conventional(found) if before is None else aligned(found, before))
-        if given.frequency != found:
-            ridges = ridges.opposite()
-    return given, Tracker(image.shape, given, ridges, ridges.relative_noise())
+    carrier = given or Carrier(ridges.median_frequency())
+    return carrier, Tracker(image.shape, carrier, ridges, ridges.relative_noise())
 
 
 def _settled(found: Pair, before: Pair | None) -> Pair:
@@ -159,8 +163,11 @@ def _power_law(image: np.ndarray, usable: np.ndarray, tracker: Tracker, units: U
         raise SettingsError(f"black_level {options.black_level:g} is above most of the frame's values")
     if options.gamma is not None:
         return PowerLaw(options.gamma, min(units.level_of(0.0), 0.0) if black is None else black)
+    frequency = tracker.median_frequency()
+    if not any(frequency):
+        return PowerLaw()
     bright = tracker.grid.repeat(abs(tracker.fit.phasor) > 0.1 * strong_modulation(tracker.fit))
-    return estimate_power_law(image, usable & bright, tracker.omega, tracker.median_frequency(), black)
+    return estimate_power_law(image, usable & bright, tracker.omega, frequency, black)
 
 
 def _weights(options: Options, noise: float) -> Weights:

@@ -70,6 +70,9 @@ def find_sideband(image: np.ndarray, near: Pair | None = None) -> Sideband | Non
     dip = np.minimum.accumulate(np.where(ridge > 0, ridge, np.inf))
     strongest = np.where(allowed, gathered * frequencies, -np.inf)
     clear = allowed & (density > 3 * dip) & (excess * frequencies > FAINTEST * strongest.max())
+    # The background is slower than the fringes. A far stronger, faster wave means that this cell is only its ripple.
+    faster = np.maximum.accumulate(np.where(allowed, excess * frequencies, 0).max(axis=1)[::-1])[::-1, None]
+    clear &= excess * frequencies > 0.15 * faster
     best = np.unravel_index((np.where(clear, excess * frequencies, 0) if clear.any() else strongest).argmax(), shape)
 
     around = np.zeros(shape)

@@ -11,7 +11,10 @@ from fringetv._prepare.ridges import Ridges
 from fringetv._prepare.surface import integrate, median_slope, phasor_slopes, robust_blur
 
 BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5  # in periods: a block's side, the fit's window, the median over slopes
-FINAL_PIXELS = 12
+FINAL_PIXELS = 12  # the last median's reach, if the relief allows it, however short the period
+# White noise σ leaves a fit in a window w with slopes of median size 0.33 σ / w². This is that, with some room.
+NOISE_SLOPES = 0.8
+STEEP_BACKGROUND = 1.1  # modulations per period
 # Shares of the carrier's slope: a slope this far from its surroundings begins to count as a step.
 LENIENT, STRICT = 0.05, 0.005
 
@@ -94,23 +97,62 @@ class Tracker:
         """The deviation of the last fit's residual, over the modulation."""
         return float(np.sqrt(self.typical(self.fit.misfit / (abs(self.fit.phasor) ** 2 + np.float32(1e-12)))))
 
-    def correct(self, final: bool = False) -> None:
-        """Move the last fit's smooth slopes into the surface.
+    def correct(self) -> None:
+        """Move the last fit's slopes into the surface, following the fringes closely."""
+        self._adopt(self._smoothed(self._slopes + self._fit_slopes(), self._close_reach, LENIENT))
 
-        While the fringes are being found the surface follows them closely. The `final` one must leave steps and noise
-        out, so its median is stricter, and covers enough pixels however short the period.
+    def settle(self, image: np.ndarray, usable: np.ndarray) -> None:
+        """The last correction, which must leave steps and noise out of the surface, and keep relief in.
+
+        So it takes the widest strict median that leaves, at the typical block, no more slope than noise explains.
+        Steps are too few to move that measure. Where none will do, the relief is fine, and is added unsmoothed:
+        twice, since the window blurs it.
         """
+        leftover = self._fit_slopes()
+        measured, seen = self._slopes + leftover, self._weight >= 0.1 * self._weight.max()
+        allowed = max(NOISE_SLOPES * self.band_noise / self.window**2, STRICT * 2 * np.pi / self.period)
+        for reach in sorted({max(self._close_reach, FINAL_PIXELS), self._close_reach}, reverse=True):
+            smooth = self._smoothed(measured, reach, STRICT)
+            if np.median(abs(measured - smooth)[seen]) < allowed:
+                return self._adopt(smooth)
+        self._adopt(self._slopes + self._smoothed(leftover, 0.0, LENIENT))
+        self.measure(image, usable)
+        return self._adopt(self._slopes + self._smoothed(self._fit_slopes(), 0.0, LENIENT))
+
+    @property
+    def _close_reach(self) -> float:
+        return max(REACH * self.period, 2 * self.window)
+
+    def _fit_slopes(self) -> np.ndarray:
+        """The slopes of the last fit's phase. Their weights are kept."""
         modulation = abs(self.fit.phasor)
-        confidence = (
-            self.sums[0] * np.minimum(2 * self.fit.support, 1) / (modulation + 0.2 * self.typical(modulation) + 1e-12)
-        )
+        confidence = self.sums[0] * np.minimum(2 * self.fit.support, 1)
+        confidence /= modulation + np.float32(0.2 * self.typical(modulation) + 1e-12)
         slopes, weight = phasor_slopes(self.fit.phasor * confidence, self.grid, self._coarse)
         self._weight = weight**2
-        reach = max(REACH * self.period, 2 * self.window, FINAL_PIXELS * final) / (2 * self.grid.step)
-        tolerance = (STRICT if final else LENIENT) * 2 * np.pi / self.period
-        self._slopes = robust_blur(self._slopes + slopes, self._weight, reach, tolerance)
-        steepness = np.median(abs(self._slopes[self._weight >= 0.1 * self._weight.max()]))
+        return slopes
+
+    def _smoothed(self, slopes: np.ndarray, reach: float, tolerance: float) -> np.ndarray:
+        return robust_blur(slopes, self._weight, reach / (2 * self.grid.step), tolerance * 2 * np.pi / self.period)
+
+    def _adopt(self, slopes: np.ndarray) -> None:
+        self._slopes = slopes
+        steepness = np.median(abs(slopes[self._weight >= 0.1 * self._weight.max()]))
         self.period = float(np.clip(2 * np.pi / (steepness + 1e-9), self.period / 2, self.period * 2))
         # Harmonics and outlines leak into a tile's noise; the fit's residual bounds what can really be there.
         self.band_noise = min(self.band_noise, 4 * self.pixel_noise())
         self._integrate()
+
+    def background_trend(self) -> np.ndarray | float:
+        """The background's smooth part at every pixel, or 0 where its slope is too small to pass for fringes."""
+        if min(self.grid.shape) < 2:
+            return 0.0
+        down, right = (self._coarse.pool(part) / self.grid.step for part in np.gradient(self.fit.background))
+        weight = self._coarse.pool(self.sums[0] * np.minimum(self.fit.support, 1)) ** 2
+        scale = self.typical(abs(self.fit.phasor)) / self.period
+        slopes = robust_blur(
+            right + np.complex64(1j) * down, weight, self.period / (2 * self.grid.step), 0.1 * scale + 1e-12
+        )
+        if np.quantile(abs(slopes[weight >= 0.1 * weight.max()]), 0.8) < STEEP_BACKGROUND * scale:
+            return 0.0
+        return integrate(slopes, self._coarse, self.grid)

@@ -1,0 +1,46 @@
+"""With no hints, on generated scenes: the phase against the truth, and against the best Fourier filter."""
+
+import numpy as np
+import pytest
+
+import fringetv
+from fringetv_reference import fourier
+from fringetv_reference.patterns import dome, fringes, steps
+from fringetv_reference.scenes import SCENES
+
+SHAPE = (240, 320)
+# Where there is no step to keep, a Fourier filter that is picked with the truth in hand is nearly the best there is.
+LEVEL_WITH_FOURIER = {"smooth, weak", "rough", "speckle"}
+HARDER = {"heavy noise", "texture", "uneven light", "busy background", "period 60"}
+
+
+def unwrapped_error(result, pattern):
+    return (result.carrier_phase + result.phase - pattern.total)[pattern.lit].std()
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_scene(name):
+    pattern = SCENES[name](SHAPE)
+    result = fringetv.demodulate(pattern.frame)
+    best = fourier.best_demodulation(pattern.frame, pattern.carrier, pattern.total, pattern.lit)
+    limit = 1.1 if name in LEVEL_WITH_FOURIER else 0.8 if name in HARDER else 0.5
+    assert unwrapped_error(result, pattern) < limit * fourier.rms_error(best, pattern.total, pattern.lit)
+    assert result.valid[pattern.lit].mean() > 0.98
+    assert (result.valid & ~pattern.lit).sum() <= 0.02 * (~pattern.lit).sum()
+    assert np.isfinite(result.phase).all()
+
+
+@pytest.mark.parametrize("period", [2.5, 3, 4, 7, 16, 33, 60])
+@pytest.mark.parametrize("degrees", [0, 45, 90, 95, -30, -70])
+def test_any_period_and_direction_with_the_documented_sign(period, degrees):
+    size = int(max(96, 5 * period))
+    pattern = fringes(0.8 * dome((size, size + 11)), period=period, degrees=degrees)
+    result = fringetv.demodulate(pattern.frame)
+    np.testing.assert_allclose(result.settings["carrier"], pattern.carrier, atol=0.03 / period)
+    assert unwrapped_error(result, pattern) < 0.04
+
+
+def test_stripes_that_no_gamma_explains_are_not_fitted():
+    pattern = fringes(steps(SHAPE), period=13.7, degrees=20)
+    result = fringetv.demodulate(np.cos(pattern.total) > 0)
+    assert unwrapped_error(result, pattern) < 0.2

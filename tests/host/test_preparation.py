@@ -1,0 +1,169 @@
+"""What is estimated from the frame, what is left out of it, and how users override both."""
+
+import numpy as np
+import pytest
+from scipy import ndimage
+
+import fringetv
+from fringetv_reference.operators import wrap
+from fringetv_reference.patterns import disc, dome, fringes, steps, texture
+from fringetv_reference.scenes import SCENES
+
+SHAPE = (150, 200)
+Y, X = np.indices((300, 400))
+
+
+def error(result, pattern):
+    return wrap(result.carrier_phase + result.phase - pattern.total)
+
+
+@pytest.mark.parametrize("gamma", [0.6, 1.0, 1.6, 2.4])
+def test_gamma_is_found(gamma):
+    pattern = fringes(dome(SHAPE), period=16, background=128, modulation=120, gamma=gamma, noise=0.5)
+    result = fringetv.demodulate(pattern.frame)
+    assert result.settings["gamma"] == pytest.approx(gamma, rel=0.12)
+    assert error(result, pattern).std() < 0.02
+
+
+def test_a_linear_camera_is_left_alone():
+    assert fringetv.demodulate(fringes(steps(SHAPE), noise=8).frame).settings["gamma"] == 1
+
+
+def test_noise_is_measured_and_fidelity_follows_it():
+    levels = (1, 4, 16, 30)
+    found = [fringetv.demodulate(fringes(dome(SHAPE), modulation=50, noise=n).frame).settings for n in levels]
+    assert [each["noise"] for each in found] == pytest.approx(levels, rel=0.25)
+    assert (np.diff([each["fidelity"] for each in found]) < 0).all()
+
+
+@pytest.mark.parametrize("name", ["shadow", "aperture", "highlight"])
+def test_nothing_leaks_out_of_a_region_without_fringes(name):
+    pattern = SCENES[name]((240, 320))
+    beside = pattern.lit & ndimage.binary_dilation(~pattern.lit, iterations=5)
+    assert np.median(abs(error(fringetv.demodulate(pattern.frame), pattern)[beside])) < 0.04
+
+
+def test_a_shadow_has_no_modulation_and_its_own_background():
+    pattern = SCENES["shadow"]((240, 320))
+    result = fringetv.demodulate(pattern.frame)
+    assert np.median(result.modulation[~pattern.lit]) == 0
+    assert np.median(result.background[~pattern.lit]) == pytest.approx(15, abs=1)
+
+
+@pytest.mark.parametrize(("gamma", "noise"), [(2.2, 1.5), (1, 20)])
+def test_a_dark_surround_is_found_under_gamma_and_noise(gamma, noise):
+    inside = disc((240, 320), 0.4)
+    pattern = fringes(dome((240, 320)), period=12, modulation=100, albedo=inside, gamma=gamma, noise=noise)
+    valid = fringetv.demodulate(pattern.frame).valid
+    assert valid[inside].mean() > 0.97
+    assert valid[~inside].mean() < 0.06
+
+
+def test_a_textured_surround_is_invalid():
+    inside = disc((240, 320), 0.35)
+    frame = np.where(inside, fringes(dome((240, 320))).frame, 110 + 30 * texture((240, 320), 1, 0))
+    valid = fringetv.demodulate(frame).valid
+    assert valid[inside].mean() > 0.97
+    assert valid[~inside].mean() < 0.15
+
+
+def test_clipped_crests_are_invalid_and_do_not_bend_the_phase():
+    pattern = fringes(dome(SHAPE), period=15, background=160, modulation=140)
+    result = fringetv.demodulate(pattern.frame)
+    assert result.settings["saturation"] == 255
+    assert not result.valid[pattern.frame == 255].any()
+    assert error(result, pattern).std() < 0.03
+
+
+@pytest.mark.parametrize("period", [4, 8, 10.3, 60])
+def test_clean_crests_at_full_scale_are_not_saturation(period):
+    frame = np.rint(127.5 + 127.5 * np.cos(2 * np.pi * X / period)).astype(np.uint8)
+    assert fringetv.demodulate(frame).valid.all()
+
+
+@pytest.mark.parametrize(
+    ("dtype", "fault"), [(float, np.nan), (float, -np.inf), (float, 1e12), (np.uint16, 65535), (np.uint8, 255)]
+)
+@pytest.mark.parametrize("share", [0.0005, 0.01])
+def test_dead_and_hot_pixels_are_masked(dtype, fault, share):
+    pattern = fringes(dome(SHAPE), background=80, modulation=50)
+    bad = np.random.default_rng(0).random(SHAPE) < share
+    result = fringetv.demodulate(np.where(bad, fault, pattern.frame).astype(dtype))
+    assert result.valid[bad].mean() < 0.1
+    assert result.valid[~bad].mean() > 0.995
+    assert abs(error(result, pattern)).max() < 0.15
+
+
+@pytest.mark.parametrize(
+    "phase",
+    [
+        ((X - 200) ** 2 + (Y - 150) ** 2) / 600,
+        ((X - 200) ** 2 + (Y - 150) ** 2) / 6000,
+        ((X - 120) ** 2 + 2 * (Y - 100) ** 2) / 1500,
+        (X - 200) * (Y - 150) / 400,
+        (X - 170) ** 2 / 300,
+        np.hypot(X - 100, Y - 200) / 2,
+        30 * dome(X.shape),
+    ],
+    ids=["rings", "few rings", "ellipses", "saddle", "cylinder", "cone", "bump"],
+)
+def test_closed_fringes_are_refused(phase):
+    with pytest.raises(fringetv.NoFringesError, match="closed"):
+        fringetv.demodulate(np.cos(phase))
+
+
+def test_closed_fringes_can_be_read_against_a_map():
+    rings, plateau = ((X - 200) ** 2 + (Y - 150) ** 2) / 600, 0.9 * disc(X.shape, 0.15, (0.3, 0))
+    assert np.median(abs(fringetv.demodulate(np.cos(rings + plateau), carrier=rings).phase - plateau)) < 0.02
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        np.full(SHAPE, 90),
+        np.random.default_rng(0).normal(size=SHAPE),
+        texture(SHAPE, 3, 1),
+        1.0 * X,
+        1.0 * (X > 170),
+        dome(SHAPE) + 0.01 * texture(SHAPE, 0, 2),
+    ],
+    ids=["flat", "noise", "texture", "ramp", "edge", "beam"],
+)
+def test_a_frame_without_fringes_is_refused(frame):
+    with pytest.raises(fringetv.NoFringesError, match="no fringes"):
+        fringetv.demodulate(frame)
+
+
+def test_noise_is_refused_with_a_given_carrier_too():
+    with pytest.raises(fringetv.NoFringesError, match="given carrier"):
+        fringetv.demodulate(np.random.default_rng(0).normal(size=SHAPE), carrier=(0.1, 0))
+
+
+def test_a_given_carrier_picks_one_of_two_gratings():
+    pattern = fringes(dome(SHAPE), degrees=0, modulation=30)
+    frame = pattern.frame + 45 * np.cos(0.9 * np.indices(SHAPE)[0])
+    assert abs(fringetv.demodulate(frame).settings["carrier"][1]) > 0.14
+    assert error(fringetv.demodulate(frame, carrier=pattern.carrier), pattern).std() < 0.15
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        {"fidelity": 0.5},
+        {"noise": 30},
+        {"gamma": 1.5},
+        {"gamma": 2, "black_level": 20},
+        {"shadow_level": 0},
+        {"saturation": 190},
+        {"penalty": 9},
+        {"tv_weights": [1, 5, 5]},
+        {"iterations": 5},
+    ],
+    ids=str,
+)
+def test_an_override_is_used_and_reported(option):
+    frame = SCENES["shadow"](SHAPE).frame
+    result = fringetv.demodulate(frame, **option)
+    for name, value in option.items():
+        assert result.settings[name] == pytest.approx(value)
+    assert abs(result.phase - fringetv.demodulate(frame).phase).max() > 0.01
