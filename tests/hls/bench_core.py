@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import cocotb
 import numpy as np
-from cocotb.triggers import ClockCycles
+from cocotb.triggers import ClockCycles, RisingEdge
 from core_driver import Core, camera_frame
 from stimulus import KINDS, scene
 from streams import PAUSES, pause, reset, timeout, until_stalled
@@ -89,13 +89,14 @@ async def holds_its_last_rows_until_there_is_room(dut):
 
 
 @cocotb.test(**timeout(30_000))
-@cocotb.parametrize(by=["pin", "register"])
-async def recovers_from_a_reset_while_stalled(dut, by):
+@cocotb.parametrize(by=["pin", "register"], when=["stalled", "flowing"])
+async def recovers_from_a_reset_in_mid_frame(dut, by, when):
     core, rng = await Core.powered_up(dut), np.random.default_rng(7)
     lost = scene("fringes", rng, FLOOD)
     core.out.pause = True
     await core.start(lost, core.cascade, camera_frame(rng, lost, np.uint8))
-    await until_stalled(dut, "s_axis_state")
+    # A stall drains the pipelines into the outlet. As the first word comes out, they are all full.
+    await (until_stalled(dut, "s_axis_state") if when == "stalled" else RisingEdge(dut.m_axis_state_tvalid))
     if by == "pin":
         await reset(dut)
         core.written = {}

@@ -24,7 +24,7 @@ def iteration(tmp_path_factory):
         "takes_a_pixel_every_clock",
         "survives_stalls",
         "holds_its_last_rows_until_there_is_room",
-        "recovers_from_a_reset_while_stalled",
+        "recovers_from_a_reset_in_mid_frame",
     ],
 )
 @pytest.mark.parametrize("design", ["cascade", "iteration"])
