@@ -59,7 +59,7 @@ class Demodulator:
         backend: "auto" (the board if there is one, else "cpu"), "cpu", "fpga", "sim", "fixed" or "reference".
         solver: "streaming", or one of the paper's slow solvers: "alm", "lagged-diffusivity", "gradient-descent".
         iterations: on a single frame and after a cut (40); for the paper's solvers, the most that they may take.
-        warm_iterations: on each other frame of a stream (20).
+        warm_iterations: on each other frame of a stream (16).
         fidelity: λ, the data term's weight, for a frame scaled to a modulation of 1. Lower is smoother.
         penalty: r, the augmented Lagrangian's penalty (4).
         tv_weights: total-variation weights of phase, background and modulation (1, 2, 2).
@@ -120,7 +120,9 @@ class Demodulator:
             raise BackendError("this Demodulator is closed")
         frame, stream, known = as_frame(frame), self._stream, None
         if stream is not None and frame.shape == stream.pixels.shape:
+            self._stream = None  # should the last frame turn out to have failed, the next one starts cold
             known, coding = stream.unwrapped_probes(), stream.scene.units.coding
+            self._stream = stream
             if frame.dtype == coding.dtype and self._options.solver == "streaming":
                 pixels = coding.encode(frame)
                 if (piston := stream.watch.piston(pixels)) is not None:

@@ -37,15 +37,20 @@ class Finisher:
     def _fields(self) -> np.ndarray:
         return self._snapshot.fields()
 
+    @cached_property
+    def _phi(self) -> np.ndarray:
+        edges = self._scene.edges
+        return self._fields[PHASE] if edges is None else edges.sharpened(self._fields, self._pixels)
+
     def valid(self) -> np.ndarray:
         return self._scene.measured & self._scene.units.coding.in_range(self._pixels) & (self._fields[MODULATION] > 0)
 
     def wrapped(self) -> np.ndarray:
-        return wrap(self._scene.surface + self._fields[PHASE])
+        return wrap(self._scene.surface + self._phi)
 
     def phase(self) -> np.ndarray:
         valid = self.valid()
-        phase = unwrap(self._fields[PHASE], valid)
+        phase = unwrap(self._phi, valid)
         phase += self._scene.surface
         offsets = phase.take(self._probes) - (0 if self._expected is None else self._expected)
         chosen = valid.take(self._probes)

@@ -12,7 +12,7 @@ from fringetv._errors import SettingsError
 
 NYQUIST = 0.5
 COLD_ITERATIONS = 40
-WARM_ITERATIONS = 20
+WARM_ITERATIONS = 16
 SOFT_SHARE = 0.4  # of a warm frame's iterations, which let steps move
 PENALTY = 4.0
 TV_WEIGHTS = (1.0, 2.0, 2.0)

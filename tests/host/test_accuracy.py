@@ -44,3 +44,18 @@ def test_stripes_that_no_gamma_explains_are_not_fitted():
     pattern = fringes(steps(SHAPE), period=13.7, degrees=20)
     result = fringetv.demodulate(np.cos(pattern.total) > 0)
     assert unwrapped_error(result, pattern) < 0.2
+
+
+@pytest.mark.parametrize("piston", np.linspace(0, np.pi, 6, endpoint=False))
+def test_a_step_along_the_fringes_is_placed_to_the_pixel_or_split(piston):
+    """Where both sides explain the edge's pixel equally well, the best answer is halfway."""
+    pattern = fringes(piston + 1.5 * (np.indices((48, 120))[1] >= 60), degrees=0)
+    result = fringetv.demodulate(pattern.frame)
+    assert abs(fourier.phase_error(result.carrier_phase + result.phase, pattern.total)).max() < 1.0
+
+
+def test_a_real_ramp_is_not_made_a_step():
+    y = np.indices((96, 120))[0]
+    pattern = fringes(1.5 * np.clip((y - 45) / 5, 0, 1), degrees=0)
+    result = fringetv.demodulate(pattern.frame)
+    assert abs(fourier.phase_error(result.carrier_phase + result.phase, pattern.total)[44:52]).mean() < 0.1

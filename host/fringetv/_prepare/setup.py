@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fringetv._edges import EdgeJudge
 from fringetv._errors import NoFringesError, SettingsError
 from fringetv._frames import as_frame, as_mask
 from fringetv._options import PENALTY, TV_WEIGHTS, Options
@@ -35,6 +36,7 @@ class Scene:
     units: Units
     measured: np.ndarray  # where there is a data term
     unlit: np.ndarray  # where there is none for lack of fringes
+    edges: EdgeJudge | None  # None for the paper's solvers, whose answer is given as published
     settings: dict[str, Any]
 
 
@@ -126,6 +128,7 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
         surface += plane(frame.shape, (sign * np.array(carrier.frequency) - frequency).tolist())
         carrier = Carrier(frequency)
     problem = Problem(omega, trust, units.response(), weights)
+    edges = EdgeJudge(omega, measured, problem.response, noise) if options.solver == "streaming" else None
     settings = {
         "carrier": list(carrier.frequency),
         "period": tracker.period,
@@ -138,7 +141,9 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
         "shadow_level": shadow_level * units.span,
         "saturation": units.coding.saturation,
     }
-    return Setup(problem, fields, pixels, usable & measured, Scene(carrier, surface, units, measured, unlit, settings))
+    return Setup(
+        problem, fields, pixels, usable & measured, Scene(carrier, surface, units, measured, unlit, edges, settings)
+    )
 
 
 def _first_guess(image: np.ndarray, usable: np.ndarray, given: Carrier | None) -> tuple[Carrier, Tracker]:

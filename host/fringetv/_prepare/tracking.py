@@ -11,7 +11,7 @@ from fringetv._prepare.ridges import Ridges
 from fringetv._prepare.surface import integrate, median_slope, phasor_slopes, robust_blur
 
 BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5  # in periods: a block's side, the fit's window, the median over slopes
-FINAL_PIXELS = 12  # the last median's reach, if the relief allows it, however short the period
+FINAL_PIXELS = 14  # the last median's reach, if the relief allows it, however short the period
 # White noise σ leaves a fit in a window w with slopes of median size 0.33 σ / w². This is that, with some room.
 NOISE_SLOPES = 0.8
 STEEP_BACKGROUND = 1.1  # modulations per period
