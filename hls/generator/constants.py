@@ -3,6 +3,7 @@
 from itertools import accumulate
 
 from fringetv_reference import problem, streaming
+from fringetv_reference.fixed.convert import soft_threshold_word
 from fringetv_reference.fixed.datapath import KEPT_HALVINGS
 from fringetv_reference.fixed.formats import CODE, FORMATS, TRUST
 from fringetv_reference.fixed.word import WORD_BITS, bits_used, layout
@@ -54,6 +55,7 @@ def constants() -> dict[str, int]:
         "FULL_TRUST": problem.FULL_TRUST,
         "MAX_TRUST": problem.MAX_TRUST,
         "NEIGHBOURS": streaming.NEIGHBOURS,
+        "SOFT_THRESHOLD": soft_threshold_word(),
         "KEPT_HALVINGS": KEPT_HALVINGS,
         "SEGMENT_BITS": segment_bits,
         "ALONG_BITS": along_bits,

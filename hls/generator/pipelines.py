@@ -66,7 +66,8 @@ def _pipeline(ir: str, file: str, function: Function) -> Pipeline:
         flop_outputs=True,
         use_system_verilog=False,
     ).get_verilog_text()
-    ports = {port: int(top) + 1 for top, port in re.findall(r"^  (?:in|out)put wire \[(\d+):0\] (\w+)", verilog, re.M)}
+    found = re.findall(r"^  (?:in|out)put wire (?:\[(\d+):0\] )?(\w+)", verilog, re.M)
+    ports = {port: int(top or 0) + 1 for top, port in found if port != "clk"}
     output_bits = ports.pop("out")
     return Pipeline(module, verilog, ports, output_bits, clocks=verilog.count("always @ (posedge clk)"))
 

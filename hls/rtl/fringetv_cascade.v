@@ -10,6 +10,7 @@ module fringetv_cascade #(
     input wire [`FRINGETV_SIZE_BITS-1:0] columns,
     input wire [`FRINGETV_SIZE_BITS-1:0] rows,
     input wire [`FRINGETV_SIZE_BITS-1:0] iterations,
+    input wire [`FRINGETV_SIZE_BITS-1:0] soft_iterations,
     input wire [`FRINGETV_PHASE_BITS-1:0] piston,
     input wire [`FRINGETV_FIELDS*`FRINGETV_THRESHOLD_BITS-1:0] threshold,
     input wire [`FRINGETV_FIELDS*`FRINGETV_STIFFNESS_BITS-1:0] stiffness,
@@ -25,6 +26,8 @@ module fringetv_cascade #(
     output wire out_valid,
     output wire [`FRINGETV_WORD_BITS-1:0] out_word
 );
+  localparam TAU = `FRINGETV_THRESHOLD_BITS;
+
   wire advanced_valid;
   wire [`FRINGETV_WORD_BITS-1:0] carried_word;
   wire [`FRINGETV_PHASE_BITS-1:0] advanced_phase;
@@ -59,12 +62,18 @@ module fringetv_cascade #(
   genvar k;
   generate
     for (k = 0; k < CASCADE; k = k + 1) begin : chain
-      reg active;
-      always @(posedge clk) active <= iterations > k;
+      reg active, is_soft;
+      reg [`FRINGETV_FIELDS*TAU-1:0] own_threshold;
+      always @(posedge clk) begin
+        active <= iterations > k;
+        is_soft <= soft_iterations > k;
+        own_threshold <= threshold;
+        if (soft_iterations > k) own_threshold[`FRINGETV_PHASE*TAU+:TAU] <= `FRINGETV_SOFT_THRESHOLD;
+      end
 
       fringetv_iteration #(.MAX_COLUMNS(MAX_COLUMNS)) iteration (
-          .clk(clk), .rst(rst), .columns(columns), .rows(rows), .threshold(threshold), .stiffness(stiffness),
-          .active(active), .room(room),
+          .clk(clk), .rst(rst), .columns(columns), .rows(rows), .threshold(own_threshold), .stiffness(stiffness),
+          .active(active), .is_soft(is_soft), .room(room),
           .in_valid(valid[k]), .in_pixel(pixel[k]), .out_valid(valid[k+1]), .out_pixel(pixel[k+1]));
     end
   endgenerate

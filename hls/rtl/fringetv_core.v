@@ -79,7 +79,7 @@ module fringetv_core #(
       .state_early_last(state_early_last), .state_late_last(state_late_last),
       .pixels_early_last(pixels_early_last), .pixels_late_last(pixels_late_last));
 
-  wire [`FRINGETV_SIZE_BITS-1:0] columns, rows, iterations;
+  wire [`FRINGETV_SIZE_BITS-1:0] columns, rows, iterations, soft_iterations;
   wire [`FRINGETV_PIXELS_BITS-1:0] pixels;
   wire [`FRINGETV_PHASE_BITS-1:0] piston;
   wire [`FRINGETV_FIELDS*`FRINGETV_THRESHOLD_BITS-1:0] threshold;
@@ -92,8 +92,8 @@ module fringetv_core #(
   fringetv_settings #(.CASCADE(CASCADE), .MAX_COLUMNS(MAX_COLUMNS)) settings (
       .clk(aclk), .rst(!aresetn), .write(write && !busy), .write_address(s_axi_awaddr), .write_data(s_axi_wdata),
       .read_address(s_axi_araddr), .read_data(settings_data), .in_range(in_range),
-      .columns(columns), .rows(rows), .iterations(iterations), .pixels(pixels), .piston(piston),
-      .threshold(threshold), .stiffness(stiffness), .low(low), .high(high), .shift(shift),
+      .columns(columns), .rows(rows), .iterations(iterations), .soft_iterations(soft_iterations), .pixels(pixels),
+      .piston(piston), .threshold(threshold), .stiffness(stiffness), .low(low), .high(high), .shift(shift),
       .knot_write(knot_write), .knot_index(knot_index));
 
   wire room, taken_valid, iterated_valid;
@@ -109,7 +109,7 @@ module fringetv_core #(
       .out_valid(taken_valid), .out_word(taken_word));
 
   fringetv_cascade #(.CASCADE(CASCADE), .MAX_COLUMNS(MAX_COLUMNS)) cascade (
-      .clk(aclk), .rst(rst), .columns(columns), .rows(rows), .iterations(iterations),
+      .clk(aclk), .rst(rst), .columns(columns), .rows(rows), .iterations(iterations), .soft_iterations(soft_iterations),
       .piston(pixels == `FRINGETV_PIXELS_NONE ? {`FRINGETV_PHASE_BITS{1'b0}} : piston),
       .threshold(threshold), .stiffness(stiffness), .low(low), .high(high), .shift(shift),
       .knot_write(knot_write), .knot_index(knot_index), .knot(s_axi_wdata[0+:`FRINGETV_INTENSITY_BITS]), .room(room),

@@ -12,6 +12,7 @@ module fringetv_iteration #(
     input wire [`FRINGETV_FIELDS*`FRINGETV_THRESHOLD_BITS-1:0] threshold,
     input wire [`FRINGETV_FIELDS*`FRINGETV_STIFFNESS_BITS-1:0] stiffness,
     input wire active,  // otherwise pixels go straight through
+    input wire is_soft,  // φ's dual is not kept
     input wire room,
     input wire in_valid,
     input wire [`FRINGETV_PIXEL_BITS-1:0] in_pixel,
@@ -78,7 +79,7 @@ module fringetv_iteration #(
 
   fringetv_hls_store #(.CARRIED(CURVATURES + SOURCES + GIVEN + FIELDS)) store (
       .clk(clk), .rst(rst), .in_valid(source_valid), .in_carried({source_curvature, sources, source_rest}),
-      .shrunk(source_shrunk), .out_valid(store_valid),
+      .shrunk(source_shrunk), .is_soft(is_soft), .out_valid(store_valid),
       .out_carried({
         store_curvature, store_sources, store_pixel[`FRINGETV_PIXEL_GIVEN], store_pixel[`FRINGETV_PIXEL_FIELDS]}),
       .out(store_pixel[`FRINGETV_PIXEL_DUALS]));

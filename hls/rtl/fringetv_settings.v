@@ -16,6 +16,7 @@ module fringetv_settings #(
     output reg [`FRINGETV_SIZE_BITS-1:0] columns,
     output reg [`FRINGETV_SIZE_BITS-1:0] rows,
     output reg [`FRINGETV_SIZE_BITS-1:0] iterations,
+    output reg [`FRINGETV_SIZE_BITS-1:0] soft_iterations,
     output reg [`FRINGETV_PIXELS_BITS-1:0] pixels,
     output reg [`FRINGETV_PHASE_BITS-1:0] piston,
     output reg [`FRINGETV_FIELDS*`FRINGETV_THRESHOLD_BITS-1:0] threshold,
@@ -44,6 +45,7 @@ module fringetv_settings #(
         `FRINGETV_AT_COLUMNS: columns <= write_data[0+:SIZE];
         `FRINGETV_AT_ROWS: rows <= write_data[0+:SIZE];
         `FRINGETV_AT_ITERATIONS: iterations <= write_data[0+:SIZE];
+        `FRINGETV_AT_SOFT: soft_iterations <= write_data[0+:SIZE];
         `FRINGETV_AT_PIXELS: pixels <= write_data[0+:`FRINGETV_PIXELS_BITS];
         `FRINGETV_AT_PISTON: piston <= write_data[0+:`FRINGETV_PHASE_BITS];
         `FRINGETV_AT_THRESHOLD_PHASE: threshold[`FRINGETV_PHASE*TAU+:TAU] <= write_data[0+:TAU];
@@ -58,7 +60,7 @@ module fringetv_settings #(
         default: ;
       endcase
     end
-    if (rst) {columns, rows, iterations, pixels, piston, threshold, stiffness, low, high, shift} <= 0;
+    if (rst) {columns, rows, iterations, soft_iterations, pixels, piston, threshold, stiffness, low, high, shift} <= 0;
   end
 
   always @* begin
@@ -67,6 +69,7 @@ module fringetv_settings #(
       `FRINGETV_AT_COLUMNS: read_data[0+:SIZE] = columns;
       `FRINGETV_AT_ROWS: read_data[0+:SIZE] = rows;
       `FRINGETV_AT_ITERATIONS: read_data[0+:SIZE] = iterations;
+      `FRINGETV_AT_SOFT: read_data[0+:SIZE] = soft_iterations;
       `FRINGETV_AT_PIXELS: read_data[0+:`FRINGETV_PIXELS_BITS] = pixels;
       `FRINGETV_AT_PISTON: read_data[0+:`FRINGETV_PHASE_BITS] = piston;
       `FRINGETV_AT_THRESHOLD_PHASE: read_data[0+:TAU] = threshold[`FRINGETV_PHASE*TAU+:TAU];

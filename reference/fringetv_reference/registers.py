@@ -4,6 +4,7 @@ import zlib
 from dataclasses import fields
 from enum import IntEnum, IntFlag
 
+from fringetv_reference.fixed.convert import soft_threshold_word
 from fringetv_reference.fixed.formats import FORMATS, Formats
 from fringetv_reference.fixed.registers import Registers
 from fringetv_reference.fixed.tables import tables_for
@@ -40,6 +41,7 @@ class Register(IntEnum):
     LOW = 0x4C  # the response's low, high and shift
     HIGH = 0x50
     SHIFT = 0x54
+    SOFT = 0x58  # how many of the pass's iterations, from the first on, are soft
     CURVE = 0x800  # write only: the response's knots, one to a register, in two's complement
 
 
@@ -103,6 +105,7 @@ def core_id(formats: Formats = FORMATS) -> int:
         [(form.name, str(form), form.rounding.name, form.overflow.name) for form in formats],
         [(slot.name, slot.offset, slot.format.bits) for slot in layout(formats)],
         [getattr(tables, field.name).knots.tolist() for field in fields(tables)],
+        soft_threshold_word(formats),
         [(item.name, item.value) for kind in (Register, Control, Status, Pixels) for item in kind],
     ]
     return zlib.crc32(repr(agreed).encode())

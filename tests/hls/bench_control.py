@@ -123,7 +123,7 @@ async def registers_read_back(dut):
     assert await core.read(Register.ID) == CORE_ID
     assert (core.cascade, core.max_columns) == (int(dut.CASCADE.value), int(dut.MAX_COLUMNS.value))
     widths = {
-        **dict.fromkeys((Register.COLUMNS, Register.ROWS, Register.ITERATIONS), SIZE_BITS),
+        **dict.fromkeys((Register.COLUMNS, Register.ROWS, Register.ITERATIONS, Register.SOFT), SIZE_BITS),
         **dict.fromkeys((Register.LOW, Register.HIGH), CODE.bits),
         **dict.fromkeys(THRESHOLDS, FORMATS.threshold.bits),
         **dict.fromkeys(STIFFNESSES, FORMATS.stiffness.bits),

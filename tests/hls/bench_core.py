@@ -35,6 +35,14 @@ async def runs_any_number_of_iterations(dut):
         now = await core.check(now, iterations, "fringes", camera_frame(rng, now, np.uint8))
 
 
+@cocotb.test(**timeout(40_000))
+async def makes_any_number_of_them_soft(dut):
+    core, rng = await Core.powered_up(dut), np.random.default_rng(8)
+    now = scene("fringes", rng, (6, 9))
+    for soft in [*range(core.cascade + 2), 0]:
+        now = await core.check(replace(now, soft=soft), core.cascade, f"{soft} soft")
+
+
 @cocotb.test(**timeout(60_000))
 async def takes_frames_of_any_size_in_turn(dut):
     core, rng = await Core.powered_up(dut), np.random.default_rng(3)

@@ -42,6 +42,7 @@ class Bench:
         dut.rows.value, dut.columns.value = now.pixels.shape
         dut.low.value, dut.high.value, dut.shift.value = registers.low, registers.high, registers.shift
         dut.piston.value = _packed([now.piston], FORMATS.phase)
+        dut.is_soft.value = now.soft > 0
         dut.threshold.value = _packed(registers.threshold, FORMATS.threshold)
         dut.stiffness.value = _packed(registers.stiffness, FORMATS.stiffness)
         for index, knot in enumerate(registers.curve.tolist() if self.stage == "scale" else []):

@@ -52,6 +52,7 @@ class Core:
             Register.COLUMNS: columns,
             Register.ROWS: rows,
             Register.ITERATIONS: iterations,
+            Register.SOFT: scene.soft,
             Register.PIXELS: Pixels.NONE if pixels is None else Pixels(pixels.itemsize),
             Register.PISTON: register_value(scene.piston),
         }

@@ -14,6 +14,7 @@ module stage_bench #(
     input wire [`FRINGETV_SIZE_BITS-1:0] columns,
     input wire [`FRINGETV_SIZE_BITS-1:0] rows,
     input wire [`FRINGETV_PHASE_BITS-1:0] piston,
+    input wire is_soft,
     input wire [`FRINGETV_FIELDS*`FRINGETV_THRESHOLD_BITS-1:0] threshold,
     input wire [`FRINGETV_FIELDS*`FRINGETV_STIFFNESS_BITS-1:0] stiffness,
     input wire [`FRINGETV_CODE_BITS-1:0] low,
@@ -69,7 +70,7 @@ module stage_bench #(
 
   fringetv_hls_shrink #(.CARRIED(TAG)) shrink (`STREAM(SHRINK, SHRUNKS), .w(in[0+:GRADIENTS]), .threshold(threshold));
 
-  fringetv_hls_store #(.CARRIED(TAG)) store (`STREAM(STORE, DUALS), .shrunk(in[0+:SHRUNKS]));
+  fringetv_hls_store #(.CARRIED(TAG)) store (`STREAM(STORE, DUALS), .shrunk(in[0+:SHRUNKS]), .is_soft(is_soft));
 
   fringetv_hls_data_term #(.CARRIED(TAG)) data_term (
       `STREAM(DATA_TERM, CURVATURES + PULLS), .fields(in[0+:FIELDS]), .carrier(in[FIELDS+:`FRINGETV_CARRIER_BITS]),

@@ -36,7 +36,7 @@ STAGES = {
     "scale": Stage(("code", "trust"), ("intensity", "trust"), lambda now, *given: MODEL.scale(*given, now.registers)),
     "gradient": Stage(("fields", "duals"), ("gradient",), lambda _, *state: [MODEL.gradient(State(*state))]),
     "shrink": Stage(("gradient",), ("shrunk",), lambda now, w: [MODEL.shrink(w, now.registers.threshold)]),
-    "store": Stage(("shrunk",), ("duals",), lambda _, shrunk: [MODEL.store(shrunk)]),
+    "store": Stage(("shrunk",), ("duals",), lambda now, shrunk: [MODEL.store(shrunk, now.soft > 0)]),
     "data_term": Stage(
         ("fields", "carrier", "intensity", "trust"),
         ("curvature", "pull"),

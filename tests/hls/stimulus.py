@@ -24,11 +24,12 @@ class Scene:
     trust: np.ndarray
     state: State
     piston: int
+    soft: int = 0
 
     def after(self, iterations, pixels=None):
         """The model's result of a pass. Only one that takes new pixels applies the piston."""
         pixels, piston = (self.pixels, 0) if pixels is None else (pixels.astype(np.int32), self.piston)
-        state = MODEL.run(self.state, self.registers, self.carrier, self.trust, pixels, iterations, piston)
+        state = MODEL.run(self.state, self.registers, self.carrier, self.trust, pixels, iterations, piston, self.soft)
         return replace(self, pixels=pixels, state=state)
 
 
@@ -80,4 +81,5 @@ def scene(kind, rng, shape):
     duals = np.stack([draw(form, (2, *shape)) for form in FORMATS.duals])
     trust = rng.integers(0, TRUST.highest, shape, np.int32, endpoint=True)
     piston = int(draw(FORMATS.phase, ()))
-    return Scene(registers, pixels.astype(np.int32), draw(FORMATS.carrier), trust, State(fields, duals), piston)
+    words = pixels.astype(np.int32), draw(FORMATS.carrier), trust
+    return Scene(registers, *words, State(fields, duals), piston, soft=int(rng.integers(3)))

@@ -11,6 +11,7 @@ pub const MODULATION = u32:2;
 pub const FULL_TRUST = u32:4;
 pub const MAX_TRUST = u32:7;
 pub const NEIGHBOURS = u32:4;
+pub const SOFT_THRESHOLD = u32:25033;
 pub const KEPT_HALVINGS = u32:2;
 pub const SEGMENT_BITS = u32:8;
 pub const ALONG_BITS = u32:8;
