@@ -35,6 +35,7 @@ class Work(NamedTuple):
     pixels: np.ndarray
     iterations: int
     piston: int
+    soft: int
 
 
 class Accelerator:
@@ -49,11 +50,12 @@ class Accelerator:
         self._turn = threading.Lock()
         self._sound = False  # loaded by us, and not stuck since
         self._stranded: list[Buffers] = []
+        self._quickest: dict[int, float] = {}  # the seconds of the shortest pass yet, by its pixels
 
-    def prepare(self, replaced: bool = False) -> None:
-        """Get ready for a new stream. `replaced` says that another process has loaded another overlay."""
+    def prepare(self) -> None:
+        """Get ready for a new stream."""
         with self._turn:
-            if self._sound and not replaced and self._overlay.is_loaded():
+            if self._sound and self._overlay.is_loaded():
                 self._reset()
             else:
                 self._load()
@@ -98,8 +100,10 @@ class Accelerator:
         size = math.prod(buffers.shape)
         length, target = size * WORD_BYTES, buffers.state(1 - work.source)
         sends = [(self._state_dma, buffers.state(work.source) if first else target, length)]
+        iterations = min(work.iterations - done, self.cascade)
         settings: dict[int, int] = {
-            Register.ITERATIONS: min(work.iterations - done, self.cascade),
+            Register.ITERATIONS: iterations,
+            Register.SOFT: min(max(work.soft - done, 0), iterations),
             Register.PIXELS: Pixels(work.pixels.itemsize) if first else Pixels.NONE,
         }
         if first:
@@ -120,7 +124,9 @@ class Accelerator:
             return self._state_dma.ended(Channel.RECEIVE)
 
         seconds = PASS_SECONDS + size / SLOWEST_PIXEL_RATE
-        wait_until(received, self._clock, seconds, "the DMA stalled, and did not end a pass")
+        expected = self._quickest.get(size, 0.0)
+        took = wait_until(received, self._clock, seconds, "the DMA stalled, and did not end a pass", expected)
+        self._quickest[size] = min(took, expected or took)
         if (came := self._state_dma.finish(Channel.RECEIVE)) != length:
             raise BackendError(f"a short frame came back, of {came} bytes and not {length}")
         wait_until(lambda: self._core.done() and all_sent(), self._clock, seconds, "the core did not end its pass")

@@ -52,7 +52,7 @@ class FpgaBackend:
             self._buffers.words(self._side)[...] = words  # pynq flushes what it sends
             self._settings = settings
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float) -> DeviceSnapshot:
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> DeviceSnapshot:
         if self._buffers is None:
             raise BackendError(f"the backend {self.name} is closed, or was not started")
         with refusing_settings():
@@ -60,7 +60,7 @@ class FpgaBackend:
         self._land()
         target = 1 - self._side
         self._vacate(target)
-        work = Work(self._settings, self._buffers, self._side, pixels, iterations, step)
+        work = Work(self._settings, self._buffers, self._side, pixels, iterations, step, soft)
         self._handling = sys.exc_info()[1]
         with uninterrupted():
             # The task holds `self`, so a backend that is dropped unclosed keeps the board until its frame ends.

@@ -15,7 +15,7 @@ from fringetv._fpga.pynq_errors import reporting
 
 
 def _device() -> pynq.Device:
-    with reporting("pynq finds no device", "source /etc/profile.d/xrt_setup.sh first"), warnings.catch_warnings():
+    with reporting("pynq finds no device", "set XILINX_XRT before Python starts"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             asyncio.get_event_loop()
@@ -39,21 +39,20 @@ class Board:
     def open(self) -> FpgaBackend:
         with self._opening, reporting("cannot open the FPGA"):
             path = discovery.overlay_path()
+            version = (path, path.stat().st_mtime_ns, path.with_suffix(".hwh").stat().st_mtime_ns)
             alone = self._claim.take(discovery.FPGA_MANAGER)
             try:
-                if alone:  # a new copy of the overlay is taken up, but never under an open stream
-                    self._choose(path)
-                self._accelerator.prepare(replaced=alone and _replaced(path))
-                return FpgaBackend("fpga", self._accelerator, self._claim.release)
+                # A new copy of the overlay is taken up, but never under an open stream.
+                anew = alone and (version != self._version or _replaced(path))
+                accelerator: Accelerator = Accelerator(path, _device()) if anew else self._accelerator
+                accelerator.prepare()
+                if anew:
+                    self._accelerator: Accelerator = accelerator
+                    self._version = version
+                return FpgaBackend("fpga", accelerator, self._claim.release)
             except BaseException:
                 self._claim.release()
                 raise
-
-    def _choose(self, path: Path) -> None:
-        version = (path, path.stat().st_mtime_ns, path.with_suffix(".hwh").stat().st_mtime_ns)
-        if version != self._version:
-            self._accelerator = Accelerator(path, _device())
-            self._version = version
 
 
 BOARD = Board()

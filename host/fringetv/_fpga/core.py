@@ -8,11 +8,10 @@ import pynq
 from fringetv._errors import BackendError
 from fringetv._fpga.discovery import REBUILD
 from fringetv_reference.fixed.registers import Registers
-from fringetv_reference.registers import CORE_ID, ERRORS, REGISTER_BITS, REGISTER_BYTES, Control, Register, Status
+from fringetv_reference.registers import CORE_ID, ERRORS, Control, Register, Status, register_value, register_writes
 
 Settings = Mapping[int, int]  # values by their registers' offsets
 
-_FIELDS = ("PHASE", "BACKGROUND", "MODULATION")
 _COMPLAINTS = {
     Status.STATE_EARLY_LAST: "the state stream ended before the frame did",
     Status.STATE_LATE_LAST: "the state stream ran past the frame's end",
@@ -24,17 +23,7 @@ _COMPLAINTS = {
 
 def stream_settings(shape: tuple[int, ...], registers: Registers) -> Settings:
     """The settings that stay the same from frame to frame."""
-    settings: dict[int, int] = {
-        Register.ROWS: shape[0],
-        Register.COLUMNS: shape[1],
-        Register.LOW: registers.low,
-        Register.HIGH: registers.high,
-        Register.SHIFT: registers.shift,
-    }
-    for field, threshold, stiffness in zip(_FIELDS, registers.threshold, registers.stiffness, strict=True):
-        settings[Register[f"THRESHOLD_{field}"]] = threshold
-        settings[Register[f"STIFFNESS_{field}"]] = stiffness
-    return settings | {Register.CURVE + REGISTER_BYTES * i: knot for i, knot in enumerate(registers.curve.tolist())}
+    return {Register.ROWS: shape[0], Register.COLUMNS: shape[1], **register_writes(registers)}
 
 
 class Core(pynq.DefaultIP):
@@ -70,4 +59,4 @@ class Core(pynq.DefaultIP):
 
     def _put(self, values: Settings) -> None:
         for offset, value in values.items():
-            self.write(offset, int(value) % (1 << REGISTER_BITS))  # pynq takes only plain, unsigned ints
+            self.write(offset, register_value(value))

@@ -56,7 +56,7 @@ def obstacles() -> list[str]:
     if os.geteuid() != 0:
         found.append("only root can drive the FPGA: run in a login shell of root (sudo -i), or in the board's Jupyter")
     if not os.environ.get("XILINX_XRT"):
-        found.append("XILINX_XRT is unset, so pynq sees no device: source /etc/profile.d/xrt_setup.sh")
+        found.append("XILINX_XRT is unset, so pynq sees no device: export XILINX_XRT=/usr")
     try:
         overlay_path()
     except BackendError as missing:

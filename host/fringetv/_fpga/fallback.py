@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from fringetv._fpga.backend import FpgaBackend
     from fringetv._fpga.snapshot import DeviceSnapshot
 
+Frame = tuple[np.ndarray, int, float, int]  # the arguments of `run`
 Retreat = Callable[[Exception], tuple[Backend, str]]  # from the cause to the CPU backend and the warning's text
 
 
@@ -51,7 +52,7 @@ class _Promise:
 class _InFlight(NamedTuple):
     promise: _Promise
     snapshot: "DeviceSnapshot"
-    frame: tuple[np.ndarray, int, float]
+    frame: Frame
 
 
 class FallbackBackend:
@@ -78,12 +79,12 @@ class FallbackBackend:
             self._problem, self._before = problem, ArraySnapshot("fpga", fields.copy())
             return None
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float) -> Snapshot:
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
         with self._lock:
             self._settle()
             if self._cpu is not None:
-                return self._cpu.run(pixels, iterations, piston)
-            promise, frame = _Promise(self._settle), (pixels, iterations, piston)
+                return self._cpu.run(pixels, iterations, piston, soft)
+            promise, frame = _Promise(self._settle), (pixels, iterations, piston, soft)
             try:
                 self._in_flight = _InFlight(promise, self._board.run(*frame), frame)
             except (BackendError, SettingsError) as fault:
@@ -114,7 +115,7 @@ class FallbackBackend:
                 promise.keep(snapshot)
                 self._before, self._in_flight = snapshot, None
 
-    def _redo(self, promise: _Promise, frame: tuple[np.ndarray, int, float], fault: Exception) -> None:
+    def _redo(self, promise: _Promise, frame: Frame, fault: Exception) -> None:
         if self._before is None:  # closed, or never started: the caller's mistake, and not the board's
             raise fault
         cpu, warning = self._retreat(fault)

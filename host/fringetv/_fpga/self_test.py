@@ -9,7 +9,7 @@ import numpy as np
 
 from fringetv._backends.fixed import FixedBackend
 from fringetv._backends.interface import Backend
-from fringetv._options import WARM_ITERATIONS
+from fringetv._options import SOFT_SHARE, WARM_ITERATIONS
 from fringetv_reference.fixed import golden
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import PHASE, Problem
@@ -17,7 +17,7 @@ from fringetv_reference.problem import PHASE, Problem
 BIT_EXACT = ("fpga", "sim", "fixed")
 FLOAT_TOLERANCE = 1e-3  # in radians, and in modulations: far above float32's rounding, and far below any real mistake
 VIDEO_SHAPE, SIMULATED_SHAPE = (480, 640), (60, 80)
-LARGE_ITERATIONS = 9  # more than one pass on every board
+LARGE_ITERATIONS, LARGE_SOFT = 9, 5  # more than one pass on every board
 TIMING_SECONDS = 1.0
 
 
@@ -59,7 +59,7 @@ def checks(name: str, backend: Backend) -> Iterator[Check]:
     for vector in golden.load():
         backend.start(vector.problem, vector.fields)
         for index, step in enumerate(vector.steps, 1):
-            found = backend.run(step.pixels, step.iterations, step.piston).fields()
+            found = backend.run(step.pixels, step.iterations, step.piston, step.soft).fields()
             yield _compare(f"{vector.name}, frame {index}", found, step.exact if exact else step.reference, exact)
     if name in ("fpga", "sim"):
         rows, columns = shape = _shape_for(name)
@@ -67,7 +67,7 @@ def checks(name: str, backend: Backend) -> Iterator[Check]:
         results = []
         for each in (backend, FixedBackend()):
             each.start(problem, fields)
-            results.append(each.run(pixels, LARGE_ITERATIONS, 0.0).fields())
+            results.append(each.run(pixels, LARGE_ITERATIONS, 0.0, LARGE_SOFT).fields())
         yield _compare(f"{columns}x{rows}, against fixed", results[0], results[1], exact)
 
 
@@ -79,7 +79,7 @@ def speed(name: str, backend: Backend) -> str:
     corner = np.zeros(1, np.intp)
     frames, began = 0, time.perf_counter()
     while (seconds := time.perf_counter() - began) < TIMING_SECONDS or not frames:
-        snapshot = backend.run(pixels, WARM_ITERATIONS, 0.0)
+        snapshot = backend.run(pixels, WARM_ITERATIONS, 0.0, int(SOFT_SHARE * WARM_ITERATIONS))
         snapshot.sample(corner)  # which waits for the frame
         frames += 1
     clocks = f", {snapshot.clocks:,} clocks a frame" if hasattr(snapshot, "clocks") else ""

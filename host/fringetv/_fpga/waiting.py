@@ -5,6 +5,7 @@ from typing import Protocol
 
 from fringetv._errors import BackendError
 
+DOZE_SECONDS = 2e-3
 POLL_SECONDS = 200e-6  # a thirtieth of a PYNQ-Z2's pass over 640×480
 
 
@@ -16,12 +17,13 @@ class Clock(Protocol):
     def sleep(self, seconds: float, /) -> None: ...
 
 
-def wait_until(done: Callable[[], bool], clock: Clock, seconds: float, what: str) -> None:
-    deadline = clock.monotonic() + seconds
+def wait_until(done: Callable[[], bool], clock: Clock, seconds: float, what: str, expected: float = 0.0) -> float:
+    """Gives the time that it took. Until the `expected` time it looks seldom, which leaves a slow processor free."""
+    began = clock.monotonic()
     while True:
-        late = clock.monotonic() > deadline  # before the last look, or a suspended process would blame the hardware
+        waited = clock.monotonic() - began  # before the look, or a suspended process would blame the hardware
         if done():
-            return
-        if late:
+            return waited
+        if waited > seconds:
             raise BackendError(f"{what} within {seconds:.2g} s")
-        clock.sleep(POLL_SECONDS)
+        clock.sleep(min(max(expected - waited - POLL_SECONDS, POLL_SECONDS), DOZE_SECONDS))

@@ -89,7 +89,7 @@ def stream():
 
 @pytest.fixture(scope="session")
 def run_step():
-    return lambda backend, step: backend.run(step.pixels, step.iterations, step.piston)
+    return lambda backend, step: backend.run(step.pixels, step.iterations, step.piston, step.soft)
 
 
 @pytest.fixture(scope="session")

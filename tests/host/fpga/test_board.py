@@ -27,7 +27,7 @@ BREAKAGES = {
     "pynq is not installed: use": lambda board, patch: patch.setitem(sys.modules, "pynq", None),
     "pynq cannot be imported": lambda board, patch: patch.setitem(sys.modules, "pynq.lib", None),
     "only root .*sudo -i": lambda board, patch: patch.setattr(os, "geteuid", lambda: 1000),
-    "XILINX_XRT is unset.* source": lambda board, patch: patch.delenv("XILINX_XRT"),
+    "XILINX_XRT is unset.* export": lambda board, patch: patch.delenv("XILINX_XRT"),
     "pynq finds no device": lambda board, patch: patch.delattr(pynq.Device, "_active_device"),
     "BOARD is unset": lambda board, patch: patch.delenv("BOARD"),
     "no overlay for this board at .*fringetv-kv260.bit": lambda board, patch: patch.setenv("BOARD", "KV260"),

@@ -14,7 +14,7 @@ from fringetv import BackendError, SettingsError
 from fringetv._backends.fixed import FixedBackend
 from fringetv._fpga.backend import FpgaBackend
 from fringetv._fpga.buffers import Buffers
-from fringetv._fpga.waiting import wait_until
+from fringetv._fpga.waiting import POLL_SECONDS, wait_until
 from fringetv._sim.device import DESCRIPTION, SimulatedDevice
 from fringetv._sim.verilated import Stream
 from fringetv_reference.fixed import golden
@@ -60,8 +60,8 @@ def test_tiny_frames_and_every_count_of_iterations(shape, dtype, backend, stream
     model, pixels = FixedBackend(), np.resize(stream.steps[0].pixels, shape).astype(dtype)
     for each in (backend, model):
         each.start(*resized(stream, shape))
-    for iterations in (0, 1, 4, 5, 8):
-        found, expected = (each.run(pixels, iterations, -2.5).fields() for each in (backend, model))
+    for iterations, soft in ((0, 0), (1, 1), (4, 0), (5, 4), (8, 3), (9, 6)):
+        found, expected = (each.run(pixels, iterations, -2.5, soft).fields() for each in (backend, model))
         np.testing.assert_array_equal(found, expected)
 
 
@@ -91,7 +91,7 @@ def test_a_warm_frame_does_not_load_the_curve_again(backend, device, stream, run
     run_step(backend, stream.steps[0]).wait()
     writes = count_calls(monkeypatch, device, "write_registers")
     run_step(backend, stream.steps[1]).wait()
-    assert len(writes) == 4 + 3 * 3  # three settings and START; an address of two words and a length for each channel
+    assert len(writes) == 5 + 3 * 3  # four settings and START; an address of two words and a length for each channel
 
 
 def test_snapshots_outlive_their_buffers_a_new_size_and_the_backend(backend, device, run_step):
@@ -198,6 +198,20 @@ def test_the_driver_keeps_off_another_overlay(backend, device, open_on, stream, 
     again = open_on(device)
     again.start(stream.problem, stream.fields)
     np.testing.assert_array_equal(run_step(again, stream.steps[0]).fields(), stream.steps[0].exact)
+
+
+def test_once_it_knows_how_long_a_pass_takes_the_driver_polls_less(open_on, stream, run_step, monkeypatch):
+    device = SimulatedDevice(hertz=1e5)  # so that a small frame lasts as long as a large one does on a board
+    backend, took, polls = open_on(device), [], []
+    backend.start(stream.problem, stream.fields)
+    sleeps = count_calls(monkeypatch, device, "sleep")
+    for _ in range(2):
+        sleeps.clear()
+        backend.run(stream.steps[0].pixels, 4, 0).wait()
+        took.append(sum(seconds for (seconds,) in sleeps))
+        polls.append(len(sleeps))
+    assert polls[1] < polls[0] / 4
+    assert took[1] < took[0] + 3 * POLL_SECONDS
 
 
 def test_a_wait_on_the_wall_clock_ends():

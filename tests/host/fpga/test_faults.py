@@ -51,7 +51,7 @@ def test_a_fault_that_nobody_read_is_raised_by_the_next_call(call, backend, devi
     backend.start(stream.problem, stream.fields)
     device.faults.arm(Fault.BUS_ERROR, Stream.STATE_IN)
     run_step(backend, stream.steps[0])
-    arguments = {"run": stream.steps[0][:3], "start": (stream.problem, stream.fields), "close": ()}[call]
+    arguments = {"run": stream.steps[0][:4], "start": (stream.problem, stream.fields), "close": ()}[call]
     with pytest.raises(BackendError, match="slave error"):
         getattr(backend, call)(*arguments)
     getattr(backend, call)(*arguments)
@@ -127,9 +127,10 @@ def test_a_demodulator_raises_and_then_starts_anew(board, frames, assert_same):
         demodulator.restart()
         result = demodulator.process(frames[1])
     assert result.backend == "fpga"
-    np.testing.assert_allclose(
-        result.wrapped.std(), fringetv.demodulate(frames[1], backend="fixed").wrapped.std(), 0.05
-    )
+    with fringetv.Demodulator(backend="fixed") as model:
+        model.process(frames[0])
+        model.restart()
+        assert_same(result, model.process(frames[1]))
 
 
 @pytest.fixture
