@@ -87,12 +87,9 @@ def row(shape: tuple[int, int]) -> str:
     iteration = iteration_time(frame, repeats)
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
         memory = fresh.submit(bytes_per_pixel, frame).result()
-    per_pixel = 1e6 / frame.size
-    return (
-        f"| {shape[1]}×{shape[0]} | {iteration:.2f} ({iteration * per_pixel:.1f}) | {single:.0f} ({single * per_pixel:.0f}) "
-        f"| {stream:.1f} ({stream * per_pixel:.0f}) | {single / (theirs + unwrapping):.2f} | {stream / theirs:.2f} "
-        f"| {stream / bare:.1f} | {memory:.0f} |"
-    )
+    times = [f"{each:.4g} ({each * 1e6 / frame.size:.3g})" for each in (iteration, single, stream)]
+    ratios = [f"{each:.2f}" for each in (single / (theirs + unwrapping), stream / theirs, stream / bare)]
+    return "| " + " | ".join([f"{shape[1]}×{shape[0]}", *times, *ratios, f"{memory:.0f}"]) + " |"
 
 
 @numba.njit(nogil=True, fastmath=True)

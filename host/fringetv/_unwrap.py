@@ -34,7 +34,7 @@ def unwrap(wrapped: np.ndarray, valid: np.ndarray) -> np.ndarray:
         for side in (before, after):
             np.maximum(steepest[side], size, out=steepest[side])
     patches, count = _patches(wrapped, valid, steepest > ROUGH)
-    turns = _join(*_borders(wrapped, valid, patches, steepest), count)
+    turns = _join(count, *_borders(wrapped, valid, patches, steepest))
     return wrapped + (TURN * turns + mean).astype(wrapped.dtype).take(patches)
 
 
@@ -74,7 +74,7 @@ def _borders(wrapped: np.ndarray, valid: np.ndarray, patches: np.ndarray, steepe
     return [np.concatenate(column) for column in zip(*parts, strict=True)]
 
 
-def _join(first: np.ndarray, second: np.ndarray, turns: np.ndarray, risk: np.ndarray, count: int) -> np.ndarray:
+def _join(count: int, first: np.ndarray, second: np.ndarray, turns: np.ndarray, risk: np.ndarray) -> np.ndarray:
     """Each patch's whole turns."""
     pair = np.minimum(first, second).astype(np.int64) * count + np.maximum(first, second)
     pairs, which = np.unique(pair, return_inverse=True)

@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     options = demodulator_options(arguments)
     pattern = patterns.fringes(patterns.steps(patterns.VGA))
     print("Warming up (the first run compiles for a few seconds)...", file=sys.stderr)
-    backend = fringetv.demodulate(pattern.frame[:64, :96], **options | {"iterations": 1}).backend
+    backend = fringetv.demodulate(pattern.frame[:64, :96], **options).backend
 
     def demodulate() -> "np.ndarray":
         result = fringetv.demodulate(pattern.frame, **options)

@@ -81,7 +81,7 @@ def survey(image: np.ndarray, usable: np.ndarray, given: Carrier | None) -> Ridg
     """The fringes' local frequencies, or a refusal. None where only the given carrier can tell them."""
     if given is not None and given.closed:
         return None
-    sideband = find_sideband(image, given and given.frequency)
+    sideband = find_sideband(image, None if given is None else given.frequency)
     if sideband is None:
         if given is None:
             raise NoFringesError(f"no fringes: {image.shape[1]}×{image.shape[0]} pixels cannot hold enough of them")
