@@ -1,0 +1,60 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import doctest
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+import fringetv
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", ROOT / "bitstreams" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples():
+    for page in PAGES:
+        for number, code in enumerate(re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S), 1):
+            # These share one build of the simulator with the driver's tests.
+            marks = [pytest.mark.xdist_group("sim")] if '"sim"' in code else []
+            yield pytest.param(code, id=f"{page.name}-{number}", marks=marks)
+
+
+@pytest.mark.parametrize("code", list(examples()))
+def test_an_example_runs(code, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(ROOT / "build" / "cache"))
+    Path("example.py").write_text(code, "utf-8")
+    runpy.run_path("example.py", run_name="__main__")
+    printed = capsys.readouterr().out
+    assert printed.strip()
+    assert "nan" not in printed
+
+
+@pytest.mark.parametrize("name", ["demodulate", "Demodulator", "load", "denoise", "normalized_error"])
+def test_a_docstrings_example_runs(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(getattr(fringetv, name).__doc__, {}, name, None, None)
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted > 0
+    assert outcome.failed == 0
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text("utf-8")):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), link
+
+
+def test_the_readme_lists_every_page():
+    readme = (ROOT / "README.md").read_text("utf-8")
+    assert [page.name for page in (ROOT / "docs").glob("*.md") if f"(docs/{page.name})" not in readme] == []
