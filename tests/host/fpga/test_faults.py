@@ -124,7 +124,6 @@ def test_a_demodulator_raises_and_then_starts_anew(board, frames, assert_same):
         demodulator.process(frames[0])
         with pytest.raises(BackendError, match="slave error"):
             demodulator.process(frames[1])
-        demodulator.restart()
         result = demodulator.process(frames[1])
     assert result.backend == "fpga"
     with fringetv.Demodulator(backend="fixed") as model:
