@@ -112,6 +112,24 @@ def test_closed_fringes_are_refused(phase):
         fringetv.demodulate(np.cos(phase))
 
 
+@pytest.mark.parametrize(
+    "phase",
+    [0.15 * X + 0.2 * (X - 200) ** 3 / 200**2, ((X + 60) ** 2 + (Y - 150) ** 2) / 900],
+    ids=["slow in the middle", "centre just outside"],
+)
+def test_fringes_that_slow_down_and_stay_open_are_read(phase):
+    result = fringetv.demodulate(np.cos(phase))
+    assert np.median(abs(wrap(result.carrier_phase + result.phase - phase))) < 0.02
+
+
+def test_fringes_of_many_periods_among_strong_outlines_are_found():
+    """Objects fill the spectrum between the origin and the sideband, so that there is no dip."""
+    lit = (abs(X - 130) < 100) & (Y > 60)
+    phase = 0.11 * X + 2.2e-4 * X**2
+    result = fringetv.demodulate((20 + 200 * lit) * (0.5 + 0.35 * np.cos(phase)))
+    assert np.median(abs(wrap(result.carrier_phase + result.phase - phase))) < 0.05
+
+
 def test_closed_fringes_can_be_read_against_a_map():
     rings, plateau = ((X - 200) ** 2 + (Y - 150) ** 2) / 600, 0.9 * disc(X.shape, 0.15, (0.3, 0))
     assert np.median(abs(fringetv.demodulate(np.cos(rings + plateau), carrier=rings).phase - plateau)) < 0.02

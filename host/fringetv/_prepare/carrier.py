@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fringetv._errors import NoFringesError, SettingsError
+from fringetv._prepare.closed import closed_error
 from fringetv._prepare.grid import Grid, Pair, fill
 from fringetv._prepare.ridges import Ridges, find_ridges
 from fringetv._prepare.sideband import find_sideband
@@ -12,6 +13,7 @@ from fringetv._prepare.surface import median_slope, phasor_slopes
 from fringetv_reference.operators import wrap
 from fringetv_reference.patterns import plane
 
+FEW_PERIODS = 10
 NEAR_HORIZONTAL = np.tan(np.radians(10))  # |fx / fy| below which the sign goes by fy
 
 
@@ -88,11 +90,11 @@ def survey(image: np.ndarray, usable: np.ndarray, given: Carrier | None) -> Ridg
         return None
     frequency = sideband.frequency if given is None else aligned(sideband.frequency, given.frequency)
     ridges = find_ridges(image, usable, frequency)
-    if ridges.closed and (given is None or given.map is None):
-        raise NoFringesError(
-            "the fringes are closed (they circle, cross or turn back), so one frame cannot tell the phase's sign: "
-            "tilt a mirror to add a carrier, or give the carrier as a phase map"
-        )
+    if given is None or given.map is None:
+        # Tiles of four periods are too coarse for a few slow rings, whose faster outer part shows in smaller ones.
+        slow = np.hypot(*frequency) * min(image.shape) < FEW_PERIODS and np.hypot(*frequency) < 0.1
+        if ridges.closed or (slow and find_ridges(image, usable, (2 * frequency[0], 2 * frequency[1])).closed):
+            raise closed_error()
     if sideband.distinct and ridges.clear.any():
         return ridges
     if given is None:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from fringetv._prepare.closed import run_every_way
 from fringetv._prepare.fit import CACHED
 from fringetv._prepare.grid import Grid, Pair
 from fringetv._prepare.sideband import taper
@@ -29,7 +30,7 @@ class Ridges:
     amplitude: np.ndarray
     noise: np.ndarray  # the deviation of white noise that has the power found beside the sideband
     clear: np.ndarray  # whether there is a peak, well above that noise
-    closed: bool  # whether the phase has a peak, saddle or ridge in the frame, so that no sign fits the whole frame
+    closed: bool  # whether the fringes run in every direction, so that no sign fits the whole frame
 
     @property
     def weight(self) -> np.ndarray:
@@ -74,7 +75,7 @@ def find_ridges(image: np.ndarray, usable: np.ndarray, sideband: Pair) -> Ridges
     frequency, amplitude, noise, clear, free, pure = (np.concatenate(parts).reshape(len(tops), -1) for parts in found)
     rows, columns = ((at + length / 2) * binning.step - 0.5 for at, length in zip((tops, lefts), tile, strict=True))
     pure &= amplitude > 0.05 * amplitude.max()
-    closed = _every_direction(free[pure]) or _slows_to_a_halt(free, pure)
+    closed = run_every_way(free[pure])
     return Ridges(rows, columns, frequency / binning.step, amplitude, noise * binning.step, clear, closed)
 
 
@@ -82,30 +83,6 @@ def _starts(size: int, tile: int) -> np.ndarray:
     """Tiles that overlap by at least a third, the outer ones flush with the border."""
     hops = max(-(-3 * (size - tile) // (2 * tile)), min(FEWEST_HOPS, 8 * (size - tile) // tile))
     return np.rint(np.linspace(0, size - tile, hops + 1)).astype(int)
-
-
-def _every_direction(frequencies: np.ndarray) -> bool:
-    if len(frequencies) < 8:
-        return False
-    angles = np.sort(np.angle(frequencies) % np.pi)
-    return bool(np.diff(angles, append=angles[0] + np.pi).max() < np.radians(30))
-
-
-def _slows_to_a_halt(frequencies: np.ndarray, pure: np.ndarray) -> bool:
-    """Whether |f|² is a bowl that reaches zero between the fringes, as it does for defocus and astigmatism."""
-    if pure.sum() < 12:
-        return False
-    rows, columns = np.nonzero(pure)
-    y, x = np.meshgrid(*(np.linspace(at.min(), at.max(), 41) for at in (rows, columns)))
-    terms, inside = (np.stack([u**0, u, v, u * u, u * v, v * v], -1) for u, v in ((columns, rows), (x, y)))
-    squares = abs(frequencies[pure]).astype(float) ** 2
-    bowl = np.linalg.lstsq(np.einsum("pi,pj->ij", terms, terms), np.einsum("pi,p->i", terms, squares), rcond=None)[0]
-    fits = np.std((terms * bowl).sum(-1) - squares) < 0.15 * squares.std()
-    depths = (inside * bowl).sum(-1)
-    # Along a ridge the lowest point is anywhere; what counts is that the frequency rises again on both sides.
-    low = depths <= max(depths.min(), 0) + 0.01 * np.median(squares)
-    enclosed = any(not (low.take(0, axis) | low.take(-1, axis)).any() for axis in (0, 1))
-    return bool(fits and enclosed and depths.min() < 0.02 * np.median(squares))
 
 
 class _TileSpectra:

@@ -10,6 +10,7 @@ from fringetv._errors import NoFringesError, SettingsError
 from fringetv._frames import as_frame, as_mask
 from fringetv._options import PENALTY, TV_WEIGHTS, Options
 from fringetv._prepare.carrier import Carrier, aligned, carrier_from_map, conventional, survey
+from fringetv._prepare.closed import closed_error, slow_to_a_halt
 from fringetv._prepare.codes import choose_coding, lone_pixels
 from fringetv._prepare.gamma import PowerLaw, estimate_power_law
 from fringetv._prepare.grid import Pair, blur, fill
@@ -96,6 +97,8 @@ def prepare(frame: Any, options: Options, given: Carrier | None = None, before: 
         tracker.measure(image, usable)
     tracker.correct()
     tracker.measure(image, usable)
+    if carrier.map is None and slow_to_a_halt(tracker.frequencies, tracker.trusted()):
+        raise closed_error()
     weight = crest_weights(image, usable, tracker.omega, tracker.fit, tracker.grid)
     incoherent = shadow_level > 0 and find_incoherent(tracker.fit, tracker.grid, tracker.period)
     tracker.settle(image, usable)

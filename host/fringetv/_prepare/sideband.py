@@ -64,15 +64,12 @@ def find_sideband(image: np.ndarray, near: Pair | None = None) -> Sideband | Non
         allowed &= _close_to(near, frequencies, shape)
         if not allowed.any():
             return None
-    density = gathered / np.maximum(members, 1)
-    # A sideband has a dip between it and the origin; the skirt of an edge or a beam only falls away.
+    # The power of edges and beams falls as 1 / frequency² or faster. A sideband rises above that, seen from the origin.
+    density = gathered / np.maximum(members, 1) * frequencies**2
     ridge = ndimage.maximum_filter1d(density, 3, axis=1, mode="wrap")
     dip = np.minimum.accumulate(np.where(ridge > 0, ridge, np.inf))
     strongest = np.where(allowed, gathered * frequencies, -np.inf)
-    clear = allowed & (density > 3 * dip) & (excess * frequencies > FAINTEST * strongest.max())
-    # The background is slower than the fringes. A far stronger, faster wave means that this cell is only its ripple.
-    faster = np.maximum.accumulate(np.where(allowed, excess * frequencies, 0).max(axis=1)[::-1])[::-1, None]
-    clear &= excess * frequencies > 0.15 * faster
+    clear = allowed & (density > 4 * dip) & (excess * frequencies > FAINTEST * strongest.max())
     best = np.unravel_index((np.where(clear, excess * frequencies, 0) if clear.any() else strongest).argmax(), shape)
 
     around = np.zeros(shape)

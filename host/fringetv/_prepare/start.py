@@ -10,7 +10,7 @@ from fringetv._prepare.tracking import Tracker
 # In periods. Across the fringes the window must see enough of a period to tell a from b; along them it need not.
 ACROSS, ALONG = 0.2, 0.07
 BLOCK = 1 / 8
-NARROWEST = 0.6  # pixels
+NARROWEST = 0.65  # pixels
 
 
 def start_fields(image: np.ndarray, weight: np.ndarray, tracker: Tracker) -> np.ndarray:
@@ -21,7 +21,10 @@ def start_fields(image: np.ndarray, weight: np.ndarray, tracker: Tracker) -> np.
 
     heading = tracker.heading()
     window = period * np.hypot(ACROSS * heading, ALONG * heading[::-1])
-    window *= max(1, max(0.7, steady_window(tracker.band_noise)) / np.sqrt(window.prod()))
+    # Noise asks for an area. A window that has to grow far beyond a period's needs becomes round.
+    size = np.sqrt(window.prod())
+    growth = max(1, max(NARROWEST, steady_window(tracker.band_noise)) / size)
+    window = growth * size * (window / size) ** min(1, 2 / growth)
 
     def estimate(scale: float) -> np.ndarray:
         rows, columns = np.maximum(window * scale, NARROWEST)

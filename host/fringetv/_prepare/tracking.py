@@ -93,6 +93,11 @@ class Tracker:
         heading = np.array([np.average(abs(part), weights=weight) for part in (slopes.imag, slopes.real)]) + 1e-9
         return heading / np.hypot(*heading)
 
+    def trusted(self) -> np.ndarray:
+        """The blocks where the last fit found fringes, at least half as clearly as is typical."""
+        clarity = abs(self.fit.phasor) ** 2 / (self.fit.misfit + np.float32(1e-9))
+        return (self.sums[0] > 0.5) & (clarity > 0.5 * self.typical(clarity))
+
     def pixel_noise(self) -> float:
         """The deviation of the last fit's residual, over the modulation."""
         return float(np.sqrt(self.typical(self.fit.misfit / (abs(self.fit.phasor) ** 2 + np.float32(1e-12)))))
