@@ -183,14 +183,14 @@ class Demodulator:
             self._given = given_carrier(options, shape)
             return self._given
         reference = as_frame(options.reference, "reference", shape)
-        self._options, stream = replace(options, reference=None), self._stream
+        self._options = replace(options, reference=None)
         try:
             plain = self._cold(reference, None)
             self._given = carrier_from_map(plain.carrier_phase + plain.phase, plain.valid)
         except FrameError as error:
             raise type(error)(f"in the reference: {error}") from error
         finally:
-            self._options, self._stream = options, stream
+            self._options, self._stream = options, None
         return self._given
 
     def _settings(self, scene: Scene, cold: bool) -> dict[str, Any]:

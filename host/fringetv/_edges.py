@@ -7,6 +7,8 @@ not a choice, so that where the frame cannot tell, the error is least, and round
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 
@@ -21,7 +23,7 @@ ALIKE = 0.5  # radians: one of those whose phase differs by more lies elsewhere 
 FIELD_ERROR = 0.08  # the residual that the fields' own error leaves, over the modulation
 HEAVY_NOISE = 0.3  # over the modulation: from here a pixel alone says little, and the iteration's answer gains weight
 OWN_PRIOR = 0.15  # against 1 for each side
-BATCH = 8192  # edge pixels at a time, which bounds the memory
+BATCH = 4096  # edge pixels at a time, which bounds the memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,32 +48,38 @@ class EdgeJudge:
             phase.put(edge, wrap(phase.take(edge) + move))
         return phase
 
+    @cached_property
+    def _tables(self) -> tuple[np.ndarray, np.ndarray]:
+        """g for each code, and whether it is in range."""
+        g, in_range = streaming.scale(np.arange(2**16), self.response)
+        return g.astype(np.float32), in_range
+
     def _move(self, fields: np.ndarray, pixels: np.ndarray, edge: np.ndarray) -> np.ndarray:
-        rows, columns = pixels.shape
+        phase, (rows, columns) = fields[PHASE], pixels.shape
         y, x = np.divmod(edge, columns)
         heaviness = self.noise / HEAVY_NOISE
-        middle = ALONG if heaviness > 0.25 else 0
-        along = np.arange(-middle, middle + 1)[:, None]
+        reach = ALONG if heaviness > 0.25 else 0
+        along = np.arange(-reach, reach + 1)[:, None]
         say = np.where(along == 0, 1, 0.75 * min(heaviness, 1) ** 2) / (2 * (FIELD_ERROR**2 + self.noise**2))
 
-        def index(y: np.ndarray, x: np.ndarray) -> np.ndarray:
-            return np.clip(y, 0, rows - 1) * columns + np.clip(x, 0, columns - 1)
-
         pull, mass = np.zeros(len(edge)), np.full(len(edge), OWN_PRIOR * (1 + heaviness**4))
-        for down, right in ((0, 1), (1, 0)):
-            ys, xs = y + right * along, x + down * along
-            at = index(ys, xs)
-            g, in_range = streaming.scale(pixels.take(at), self.response)
+        # Each pixel's place across the edge, and along it: (index, number of indices, flat stride).
+        for (u, across, hop), (v, length, stride) in permutations(((x, columns, 1), (y, rows, columns))):
+            hops = (np.clip(u + np.array([[SIDE], [-SIDE]]), 0, across - 1) - u) * hop
+            beside = phase.take(edge + hops)
+            # Two sides at much the same phase are not those of this edge, but lie along it.
+            prior = np.clip((_distance(*beside) - STEEP) / (1 - STEEP), 0, 1)
+            some = np.flatnonzero(prior)
+            at = edge[some] + (np.clip(v[some] + along, 0, length - 1) - v[some]) * stride
             own, a, b = (field.take(at) for field in fields)
-            sides = np.stack([fields[PHASE].take(index(ys + way * down, xs + way * right)) for way in (SIDE, -SIDE)])
-            omega, swing = self.omega.take(at), g.astype(np.float32) - a
-            better = (b * np.cos(omega + own) - swing) ** 2 - (b * np.cos(omega + sides) - swing) ** 2
-            alike = np.exp(-0.5 * (_distance(own, own[middle]) / ALIKE) ** 2)
-            evidence = (better * (say * alike * (in_range & self.measured.take(at)))).sum(axis=1)
-            # Two sides at the same phase are not those of this edge, but lie along it.
-            weights = np.exp(np.clip(evidence, -50, 50)) * np.minimum(_distance(*sides[:, middle]), 1) ** 2
-            pull += (weights * wrap(sides[:, middle] - own[middle])).sum(axis=0)
-            mass += weights.sum(axis=0)
+            g, in_range = (table.take(pixels.take(at)) for table in self._tables)
+            omega, sides = self.omega.take(at), phase.take(at + hops[:, None, some])
+            better = (a + b * np.cos(omega + own) - g) ** 2 - (a + b * np.cos(omega + sides) - g) ** 2
+            alike = np.exp(-0.5 * (_distance(own, own[reach]) / ALIKE) ** 2) * (in_range & self.measured.take(at))
+            evidence = (better * (alike * say.astype(np.float32))).sum(axis=1)
+            weights = np.exp(np.clip(evidence, -50, 50)) * prior[some] ** 2
+            pull[some] += (weights * wrap(beside[:, some] - own[reach])).sum(axis=0)
+            mass[some] += weights.sum(axis=0)
         return pull / mass
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import ndimage
+from skimage import data
 
 import fringetv
 from fringetv_reference.operators import wrap
@@ -141,11 +142,14 @@ def test_closed_fringes_can_be_read_against_a_map():
         np.full(SHAPE, 90),
         np.random.default_rng(0).normal(size=SHAPE),
         texture(SHAPE, 3, 1),
+        data.camera(),
+        data.moon(),
+        np.random.default_rng(1).normal(size=X.shape) + np.random.default_rng(2).normal(size=400),
         1.0 * X,
         1.0 * (X > 170),
         dome(SHAPE) + 0.01 * texture(SHAPE, 0, 2),
     ],
-    ids=["flat", "noise", "texture", "ramp", "edge", "beam"],
+    ids=["flat", "noise", "texture", "photograph", "moon", "column noise", "ramp", "edge", "beam"],
 )
 def test_a_frame_without_fringes_is_refused(frame):
     with pytest.raises(fringetv.NoFringesError, match="no fringes"):

@@ -13,7 +13,9 @@ from fringetv._prepare.surface import median_slope, phasor_slopes
 from fringetv_reference.operators import wrap
 from fringetv_reference.patterns import plane
 
+FEWEST_FRINGES = 2  # across the frame; fewer are a beam's profile as likely as not
 FEW_PERIODS = 10
+SAME_CARRIER = 0.25  # a stream keeps its carrier across a cut unless the new one differs by more than this share
 NEAR_HORIZONTAL = np.tan(np.radians(10))  # |fx / fy| below which the sign goes by fy
 
 
@@ -67,10 +69,19 @@ def carrier_from_map(phase: np.ndarray, known: np.ndarray | None = None) -> Carr
     return Carrier((float(frequency.real), float(frequency.imag)), phase, None if known.all() else known, closed)
 
 
-def conventional(frequency: Pair) -> Pair:
-    """Of the two signs, the one with fx > 0, or with fy > 0 for fringes near horizontal."""
-    fx, fy = frequency
-    return (fx, fy) if (fy if abs(fx) < NEAR_HORIZONTAL * abs(fy) else fx) > 0 else (-fx, -fy)
+def reported(found: Pair, before: Pair | None, shape: tuple[int, ...]) -> tuple[Carrier, int]:
+    """The carrier to report for an estimated frequency, and the sign by which that turns the phase.
+
+    A first frame gets fx > 0, or fy > 0 for fringes near horizontal. A stream keeps its sign, and a like carrier.
+    """
+    fx, fy = found
+    if np.hypot(fx * shape[1], fy * shape[0]) < FEWEST_FRINGES:
+        raise NoFringesError(f"no fringes: the frame's light rises and falls fewer than {FEWEST_FRINGES} times")
+    signed = aligned(found, before or ((0, 1) if abs(fx) < NEAR_HORIZONTAL * abs(fy) else (1, 0)))
+    sign = 1 if signed == found else -1
+    if before is not None and abs(complex(*signed) - complex(*before)) < SAME_CARRIER * abs(complex(*before)):
+        return Carrier(before), sign
+    return Carrier(signed), sign
 
 
 def aligned(frequency: Pair, towards: Pair) -> Pair:

@@ -12,8 +12,8 @@ WIDEST_GAP = np.radians(30)
 
 def closed_error() -> NoFringesError:
     return NoFringesError(
-        "the fringes are closed (they circle, cross or turn back), so one frame cannot tell the phase's sign: "
-        "tilt a mirror to add a carrier, or give the carrier as a phase map"
+        "no fringes with a carrier: the pattern is closed (it circles, crosses or turns back), so one frame cannot "
+        "tell the phase's sign; tilt a mirror to add a carrier, or give the carrier as a phase map"
     )
 
 
@@ -37,7 +37,6 @@ def slow_to_a_halt(frequencies: np.ndarray, trusted: np.ndarray) -> bool:
     bowl = np.linalg.lstsq(np.einsum("pi,pj->ij", terms, terms), np.einsum("pi,p->i", terms, squares), rcond=None)[0]
     scatter = np.median(abs((terms * bowl).sum(-1) - squares)) / np.median(squares)
     depths = (inside * bowl).sum(-1) / np.median(squares)
-    # The bottom is a spot inside, or a ridge from edge to edge. One that touches a single edge may lie beyond it.
-    low = depths < max(depths.min(), 0) + 0.1
-    edges = sorted(int(low.take(0, axis).any()) + int(low.take(-1, axis).any()) for axis in (0, 1))
-    return bool(scatter < 0.12 and depths.min() < 0.15 and edges in ([0, 0], [0, 2]))
+    # A spot or a ridge is as low well inside as anywhere; a bottom beyond the fringes' edge is not.
+    bottom = depths[4:-4, 4:-4].min()
+    return bool(scatter < 0.12 and bottom < 0.15 and bottom - depths.min() < 0.08)

@@ -40,7 +40,7 @@ def estimate_power_law(
     A power law's harmonic is in phase with the crests everywhere. Those of noise, steps and texture are not, and
     drop out of the median over patches.
     """
-    if _aliases(frequency):
+    if not any(frequency) or _aliases(frequency):
         return PowerLaw()
     rows, columns = _patches(image.shape, frequency)
     whole = lit[rows, columns].mean(axis=1) > 0.95

@@ -17,6 +17,7 @@ SMALLEST_TILE = 24
 FEWEST_HOPS = 10  # along an axis, so that slow fringes still give a field of frequencies
 SAMPLES_PER_PERIOD = 8  # slower fringes are binned to this, which still resolves three times their frequency
 SLOWEST = 1.3  # periods in a tile; slower waves cannot be told from its background
+PURE_SHARE = 0.4  # of the tiles; in a texture, fewer hold a single wave by chance
 CLEAR = 25  # a peak this many times the noise's power is no accident
 
 
@@ -74,8 +75,8 @@ def find_ridges(image: np.ndarray, usable: np.ndarray, sideband: Pair) -> Ridges
     found = zip(*(spectra.analyse(tiles[corner], covers[corner]) for corner in corners), strict=True)
     frequency, amplitude, noise, clear, free, pure = (np.concatenate(parts).reshape(len(tops), -1) for parts in found)
     rows, columns = ((at + length / 2) * binning.step - 0.5 for at, length in zip((tops, lefts), tile, strict=True))
-    pure &= amplitude > 0.05 * amplitude.max()
-    closed = run_every_way(free[pure])
+    lit = amplitude > 0.05 * amplitude.max()
+    closed = bool(pure[lit].sum() > PURE_SHARE * lit.sum()) and run_every_way(free[pure & lit])
     return Ridges(rows, columns, frequency / binning.step, amplitude, noise * binning.step, clear, closed)
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from fringetv._errors import NoFringesError
 from fringetv._prepare.carrier import Carrier
 from fringetv._prepare.fit import Fit, fit, moments
-from fringetv._prepare.grid import Grid, Pair, resample
+from fringetv._prepare.grid import Grid, Pair, blur, resample
 from fringetv._prepare.noise import steady_window
 from fringetv._prepare.ridges import Ridges
 from fringetv._prepare.surface import integrate, median_slope, phasor_slopes, robust_blur
@@ -14,6 +14,8 @@ BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5  # in periods: a block's side, the fit's 
 FINAL_PIXELS = 14  # the last median's reach, if the relief allows it, however short the period
 # White noise σ leaves a fit in a window w with slopes of median size 0.33 σ / w². This is that, with some room.
 NOISE_SLOPES = 0.8
+BURIED = 0.9  # the residual's deviation over the modulation
+STEADY_SHARE = 0.88  # of the modulation, that a window three times as wide keeps
 STEEP_BACKGROUND = 1.1  # modulations per period
 # Shares of the carrier's slope: a slope this far from its surroundings begins to count as a step.
 LENIENT, STRICT = 0.05, 0.005
@@ -97,6 +99,19 @@ class Tracker:
         """The blocks where the last fit found fringes, at least half as clearly as is typical."""
         clarity = abs(self.fit.phasor) ** 2 / (self.fit.misfit + np.float32(1e-9))
         return (self.sums[0] > 0.5) & (clarity > 0.5 * self.typical(clarity))
+
+    def incoherent(self) -> bool:
+        """Whether the wave found is both buried in the rest and unsteady, as any picture's strongest wave is.
+
+        Fringes can be either: faint in noise, or broken by steps. They may also be clear in only a part of the frame.
+        """
+        clear = self.sums[0] * (abs(self.fit.phasor) ** 2 > 16 * self.fit.misfit)
+        if self.pixel_noise() < BURIED or clear.sum() > 0.05 * self.sums[0].sum():
+            return False
+        window, cover = 3 * self.window, self.sums[0]
+        total, mass = blur(np.stack([abs(self.fit.phasor) * cover, cover]), window / self.grid.step)
+        wide = fit(self.sums, self.grid, (window, window))
+        return self.typical(abs(wide.phasor) * mass / (total + np.float32(1e-12))) < STEADY_SHARE
 
     def pixel_noise(self) -> float:
         """The deviation of the last fit's residual, over the modulation."""
