@@ -44,6 +44,6 @@ $(TEST)/installed: pyproject.toml
 
 $(Z2)/installed: pyproject.toml
 	$(PYTHON) -m venv $(Z2)
-	$(Z2)/bin/python -m pip install --quiet --editable ".[sim]" "pynq==3.1.2" hypothesis pytest pytest-timeout pytest-xdist
+	$(Z2)/bin/python -m pip install --quiet --editable ".[sim]" "numpy<2" "pynq==3.1.2" hypothesis pytest pytest-timeout pytest-xdist
 	$(Z2)/bin/python -m pip uninstall --quiet --yes av h5py imagecodecs llvmlite numba
 	touch $@

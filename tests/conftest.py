@@ -9,6 +9,12 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.fixture(autouse=True)
+def cache_in_the_checkout(monkeypatch):
+    """One build of the simulator for all tests, and none in the user's home."""
+    monkeypatch.setenv("XDG_CACHE_HOME", str(Path(__file__).resolve().parents[1] / "build" / "cache"))
+
+
 @pytest.fixture(scope="session")
 def recorded():
     """The folder of recorded frames, which is not part of the repository."""

@@ -24,7 +24,6 @@ def examples():
 @pytest.mark.parametrize("code", list(examples()))
 def test_an_example_runs(code, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(ROOT / "build" / "cache"))
     Path("example.py").write_text(code, "utf-8")
     runpy.run_path("example.py", run_name="__main__")
     printed = capsys.readouterr().out

@@ -30,12 +30,12 @@ def save_plot(path: str | os.PathLike[str], frame: np.ndarray, result: Result, t
     save_figure(path, draw(frame, result, title))
 
 
-def save_figure(path: str | os.PathLike[str], figure: Any) -> None:
+def save_figure(path: str | os.PathLike[str], figure: Any, dpi: int = 110) -> None:
     check_plot_name(path)
     suffix, picture = Path(path).suffix.lower(), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # a name in a script that the font lacks
-        figure.savefig(picture, format=suffix[1:], dpi=110, bbox_inches="tight", metadata=_METADATA[suffix])
+        figure.savefig(picture, format=suffix[1:], dpi=dpi, bbox_inches="tight", metadata=_METADATA[suffix])
     with atomic_write(path) as file:
         file.write(picture.getvalue())
 

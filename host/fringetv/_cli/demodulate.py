@@ -5,10 +5,10 @@ import argparse
 import numpy as np
 
 from fringetv._cli.batch import Batch
-from fringetv._cli.options import add_demodulator_flags, demodulator_options
+from fringetv._cli.options import add_demodulator_flags, channel, demodulator_options
 from fringetv._errors import SettingsError
 from fringetv._files.atomic import check_output
-from fringetv._files.colour import CHANNELS, ChannelPicker
+from fringetv._files.colour import ChannelPicker
 from fringetv._files.listing import list_files
 from fringetv._files.read import Recording
 from fringetv._files.reading import Reading
@@ -16,12 +16,6 @@ from fringetv._files.write import ResultWriter
 from fringetv._measurement import GEOMETRIES, REMOVALS, Measurement, nanometres
 from fringetv._plot import check_plot_name, measured, save_plot
 from fringetv._result import Result
-
-
-def _channel(text: str) -> int:
-    if text not in CHANNELS and not (text.isascii() and text.isdigit()):
-        raise argparse.ArgumentTypeError(f"expected red, green, blue or a number from 0, not {text!r}")
-    return CHANNELS.index(text) if text in CHANNELS else int(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("input").add_argument
     add("--reference", metavar="FILE", help="a frame without the object; its phase becomes the carrier")
     add("--mask", metavar="FILE", help="white or non-zero where the frame holds fringes")
-    add("--channel", type=_channel, help="red, green, blue or a number from 0 (default: the one with the best fringes)")
+    add("--channel", type=channel, help="red, green, blue or a number from 0 (default: the one with the best fringes)")
     add("--frame-axis", type=int, metavar="AXIS", help="the array's axis of time (default: 0; in MATLAB files -1)")
 
     add = parser.add_argument_group("measurement").add_argument

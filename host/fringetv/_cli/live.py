@@ -4,8 +4,7 @@ import argparse
 import ipaddress
 import re
 
-from fringetv._cli.demodulate import _channel
-from fringetv._cli.options import add_demodulator_flags, demodulator_options
+from fringetv._cli.options import add_demodulator_flags, channel, demodulator_options
 from fringetv._errors import SettingsError
 from fringetv._files.atomic import check_output
 from fringetv._files.colour import ChannelPicker
@@ -69,7 +68,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--size", type=_size, metavar="WxH", help="to ask of a camera, or of the demo")
     add("--pixel-format", metavar="NAME", help="to ask of a camera, by FFmpeg's name: gray, gray16le, yuyv422, mjpeg")
     add("--loop", action="store_true", help="play a recording again and again")
-    add("--channel", type=_channel, help="of a colour source: red, green or blue (default: the best fringes)")
+    add("--channel", type=channel, help="of a colour source: red, green or blue (default: the best fringes)")
     add("--reference", metavar="FILE", help="a frame without the object, to start with; the view can take another")
     add("--mask", metavar="FILE", help="white or non-zero where the frames hold fringes")
     add_demodulator_flags(parser, without=("solver",))

@@ -1,4 +1,4 @@
-"""The flags that mirror `Demodulator`'s options, for every command that demodulates."""
+"""The flags that several commands share: those that mirror `Demodulator`'s options, and a colour channel."""
 
 import argparse
 import re
@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from fringetv._choices import BACKENDS, SOLVERS
+from fringetv._files.colour import CHANNELS
 
 
 def _numbers(form: str) -> Callable[[str], tuple[float, ...]]:
@@ -19,6 +20,12 @@ def _numbers(form: str) -> Callable[[str], tuple[float, ...]]:
         return values
 
     return parse
+
+
+def channel(text: str) -> int:
+    if text not in CHANNELS and not (text.isascii() and text.isdigit()):
+        raise argparse.ArgumentTypeError(f"expected red, green, blue or a number from 0, not {text!r}")
+    return CHANNELS.index(text) if text in CHANNELS else int(text)
 
 
 _FLAGS: dict[str, dict[str, Any]] = {

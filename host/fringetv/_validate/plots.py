@@ -1,15 +1,12 @@
 """A report as one picture."""
 
-import warnings
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from fringetv._files.atomic import atomic_write
-from fringetv._files.provenance import MARK
+from fringetv._plot import save_figure
 from fringetv._validate.report import FIELD_NAMES, Validation
 from fringetv._validate.text import phase_rms, worst_frames
 from fringetv_reference.fixed.formats import FORMATS
@@ -27,10 +24,7 @@ def _label(name: str) -> str:
 
 
 def save(path: str, validation: Validation) -> None:
-    kind = Path(path).suffix.lower()[1:]
-    with warnings.catch_warnings(), atomic_write(path) as file:
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # a name in a script that the font lacks
-        draw(validation).savefig(file, format=kind, dpi=80, metadata={"Software" if kind == "png" else "Creator": MARK})
+    save_figure(path, draw(validation), dpi=80)
 
 
 def draw(validation: Validation) -> Figure:

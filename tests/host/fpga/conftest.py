@@ -2,7 +2,6 @@ import gc
 import os
 import shutil
 from contextlib import suppress
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -22,8 +21,7 @@ FIELDS = ("phase", "wrapped", "background", "modulation", "carrier_phase", "vali
 
 
 @pytest.fixture(autouse=True)
-def cache_in_the_checkout(monkeypatch):
-    monkeypatch.setenv("XDG_CACHE_HOME", str(Path(__file__).resolve().parents[3] / "build" / "cache"))
+def no_overlay_of_the_users(monkeypatch):
     monkeypatch.delenv(discovery.OVERLAY_VARIABLE, raising=False)
 
 
