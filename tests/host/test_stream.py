@@ -71,6 +71,12 @@ def test_pixels_that_die_or_saturate_in_a_later_frame_are_invalid_in_that_frame_
     assert [(~result.valid).sum() for result in results] == [0, 17, 0]
 
 
+def test_a_glint_in_a_later_8_bit_frame_is_invalid():
+    frames = [fringes(dome(SHAPE), seed=k).frame for k in range(2)]
+    frames[1][40:44, 50:54] = 255
+    assert (~run(frames)[1].valid).sum() == 16
+
+
 def test_a_refused_frame_leaves_the_stream_as_it_was():
     frames = [fringes(steps(SHAPE) + 2 * k, seed=k).frame for k in range(4)]
     with fringetv.Demodulator() as demodulator:

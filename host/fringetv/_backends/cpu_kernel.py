@@ -3,6 +3,8 @@
 A tile's row holds its planes one after another, STRIDE floats apart. Because that distance is a constant, LLVM can
 prove that the planes do not overlap, which it needs in order to vectorise. Loops run over whole vectors, so they
 also compute a few columns past the tile's width, which nothing reads.
+
+numba's cache watches this file alone: touch it after changing a constant that it imports.
 """
 
 import math

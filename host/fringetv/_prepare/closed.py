@@ -38,5 +38,5 @@ def slow_to_a_halt(frequencies: np.ndarray, trusted: np.ndarray) -> bool:
     scatter = np.median(abs((terms * bowl).sum(-1) - squares)) / np.median(squares)
     depths = (inside * bowl).sum(-1) / np.median(squares)
     # A spot or a ridge is as low well inside as anywhere; a bottom beyond the fringes' edge is not.
-    bottom = depths[4:-4, 4:-4].min()
-    return bool(scatter < 0.12 and bottom < 0.15 and bottom - depths.min() < 0.08)
+    inner, anywhere = (np.sqrt(max(part.min(), 0)) for part in (depths[4:-4, 4:-4], depths))
+    return bool(scatter < 0.12 and inner < 0.39 and inner - anywhere < 0.1)

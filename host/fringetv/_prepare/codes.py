@@ -54,7 +54,9 @@ def choose_coding(frame: np.ndarray, mask: np.ndarray | None, saturation: float 
         saturation = _saturation(frame, values, span)
     if frame.dtype in RAW_TYPES:
         origin, unit = 0.0, 1.0
-        low, high = max(int(darkest - span), 0), min(int(brightest + span) + 1, np.iinfo(frame.dtype).max)
+        # Unless this frame's own crests reach the type's top code, a later frame that does is clipped.
+        top = max(np.iinfo(frame.dtype).max - 1, int(values.max()))
+        low, high = max(int(darkest - span), 0), min(int(brightest + span) + 1, top)
     else:
         origin, unit = darkest - span, 3 * span / TOP_CODE
         low, high = 1, TOP_CODE - 1
