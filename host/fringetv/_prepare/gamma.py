@@ -52,7 +52,7 @@ def estimate_power_law(
     waves = [wave(order * angle) for order in (1, 2) for wave in (np.cos, np.sin)]
     weight = lit[rows, columns] * (1.2 - across**2)
     terms = np.stack([*waves, np.ones_like(angle), across], axis=1) * weight[:, None]
-    solver = np.linalg.solve(terms @ terms.transpose(0, 2, 1) + 0.01 * np.eye(6, dtype=np.float32), terms)
+    solver = np.linalg.inv(terms @ terms.transpose(0, 2, 1) + 0.01 * np.eye(6, dtype=np.float32)) @ terms
 
     def measure(law: PowerLaw) -> tuple[np.ndarray, np.ndarray]:
         light = law.light(values)

@@ -13,7 +13,7 @@ FLAT_PERIODS = 0.7  # any this much of a cosine has a deviation of half its ampl
 
 def strong_modulation(local: Fit) -> float:
     """The modulation of well-lit fringes, however little of the frame they cover."""
-    every = max(1, int(np.sqrt(local.misfit.size / 4000)))
+    every = max(1, int(np.sqrt(local.misfit.size / 1200)))
     phasor, misfit, support = (
         values[::every, ::every].ravel() for values in (local.phasor, local.misfit, local.support)
     )

@@ -56,7 +56,7 @@ class Tracker:
         return self._coarse.repeat(self._slopes) / np.float32(2 * np.pi)
 
     def median_frequency(self) -> Pair:
-        every = max(1, int(np.sqrt(self._weight.size / 4000)))
+        every = max(1, int(np.sqrt(self._weight.size / 1500)))
         frequency = median_slope(self._slopes[::every, ::every], self._weight[::every, ::every]) / (2 * np.pi)
         return frequency.real, frequency.imag
 
@@ -86,11 +86,11 @@ class Tracker:
         """The median over the blocks that hold data."""
         cover = self.sums[0].ravel()
         chosen = values.ravel()[cover >= 0.5 * cover.max()]
-        return float(np.median(chosen[:: len(chosen) // 5000 | 1]))
+        return float(np.median(chosen[:: len(chosen) // 2000 | 1]))
 
     def heading(self) -> np.ndarray:
         """The typical direction across the fringes, as a unit vector (|y|, |x|)."""
-        every = max(1, int(np.sqrt(self._weight.size / 4000)))
+        every = max(1, int(np.sqrt(self._weight.size / 1500)))
         slopes, weight = self._slopes[::every, ::every], self._weight[::every, ::every] + 1e-9
         heading = np.array([np.average(abs(part), weights=weight) for part in (slopes.imag, slopes.real)]) + 1e-9
         return heading / np.hypot(*heading)
