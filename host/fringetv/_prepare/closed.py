@@ -35,8 +35,9 @@ def slow_to_a_halt(frequencies: np.ndarray, trusted: np.ndarray) -> bool:
     y, x = np.meshgrid(*(np.linspace(at.min(), at.max(), 41) for at in (rows, columns)))
     terms, inside = (np.stack([u**0, u, v, u * u, u * v, v * v], -1) for u, v in ((columns, rows), (x, y)))
     bowl = np.linalg.lstsq(np.einsum("pi,pj->ij", terms, terms), np.einsum("pi,p->i", terms, squares), rcond=None)[0]
-    scatter = np.median(abs((terms * bowl).sum(-1) - squares)) / np.median(squares)
+    fits = np.std((terms * bowl).sum(-1) - squares) < 0.22 * squares.std()
     depths = (inside * bowl).sum(-1) / np.median(squares)
     # A spot or a ridge is as low well inside as anywhere; a bottom beyond the fringes' edge is not.
     inner, anywhere = (np.sqrt(max(part.min(), 0)) for part in (depths[4:-4, 4:-4], depths))
-    return bool(scatter < 0.12 and inner < 0.39 and inner - anywhere < 0.1)
+    # One that goes well below zero is no |f|²: it only bridges a shadow between two objects.
+    return bool(fits and depths.min() > -0.2 and inner < 0.39 and inner - anywhere < 0.1)

@@ -105,7 +105,7 @@ class Tracker:
 
         Fringes can be either: faint in noise, or broken by steps. They may also be clear in only a part of the frame.
         """
-        clear = self.sums[0] * (abs(self.fit.phasor) ** 2 > 16 * self.fit.misfit)
+        clear = self.sums[0] * (abs(self.fit.phasor) ** 2 > 8 * self.fit.misfit)
         if self.pixel_noise() < BURIED or clear.sum() > 0.05 * self.sums[0].sum():
             return False
         window, cover = 3 * self.window, self.sums[0]
