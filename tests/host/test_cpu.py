@@ -33,7 +33,7 @@ def two_frames(backend, shape):
     return fields
 
 
-@pytest.mark.parametrize("shape", [(2, 2), (3, 17), (70, 320), (70, 321), (9, 1000)])
+@pytest.mark.parametrize("shape", [(2, 2), (3, 17), (400, 16), (130, 320), (100, 208), (70, 640), (70, 641), (9, 1400)])
 def test_every_pixel_follows_the_reference_across_borders_and_tiles(shape):
     assert abs(wrap(two_frames(CpuBackend(2), shape) - two_frames(PlainBackend(), shape))).max() < 1e-3
 

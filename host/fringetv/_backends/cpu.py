@@ -6,7 +6,7 @@ the rows are cut, so the result does not depend on the number of threads.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from itertools import pairwise
@@ -45,20 +45,28 @@ def _spans(size: int, count: int) -> list[_Span]:
     return [_Span(slice(a, b), slice(max(a - HALO, 0), min(b + HALO, size))) for a, b in pairwise(cuts)]
 
 
-def _aligned_zeros(rows: int, floats: int) -> np.ndarray:
-    memory = np.zeros(rows * floats + CACHE_LINE // 4, np.float32)
+def _aligned_zeros(rows: int, floats: int, sharers: int = 1) -> list[np.ndarray]:
+    """Arrays of (rows, floats) in one memory. Each starts further along a plane, where narrow tiles leave room."""
+    memory = np.zeros(rows * floats + kernel.STRIDE + CACHE_LINE // 4, np.float32)
     skip = -(memory.ctypes.data + 4 * kernel.MARGIN) % CACHE_LINE // 4
-    return memory[skip : skip + rows * floats].reshape(rows, floats)
+    starts = (skip + index * (kernel.STRIDE // sharers // kernel.LANES * kernel.LANES) for index in range(sharers))
+    return [memory[start : start + rows * floats].reshape(rows, floats) for start in starts]
+
+
+def _planes(rows: int, sharers: int) -> Iterator[tuple[np.ndarray, ...]]:
+    """(fields, duals, inputs) for one tile after another."""
+    while True:
+        yield from zip(*(_aligned_zeros(rows + 1, sets * kernel.SET, sharers) for sets in (1, 2, 1)), strict=True)
 
 
 class _Tile:
-    def __init__(self, rows: _Span, columns: _Span, problem: Problem, fields: np.ndarray) -> None:
+    def __init__(
+        self, rows: _Span, columns: _Span, planes: tuple[np.ndarray, ...], problem: Problem, fields: np.ndarray
+    ) -> None:
         self.rows, self.columns = rows, columns
         self.held = rows.held, columns.held
-        self.fields = _aligned_zeros(rows.length + 1, kernel.SET)
-        self.duals = _aligned_zeros(rows.length, 2 * kernel.SET)
-        self.inputs = _aligned_zeros(rows.length, kernel.SET)
-        self.work = _aligned_zeros(DEPTH + 1, kernel.SCRATCH)
+        self.fields, self.duals, self.inputs = planes[0][: rows.length + 1], *(p[: rows.length] for p in planes[1:])
+        (self.work,) = _aligned_zeros(DEPTH + 1, kernel.SCRATCH)
         self.trust = np.ascontiguousarray(problem.trust[self.held])
         self.view(self.fields, *self.held)[...] = fields[:, rows.held, columns.held]
         self.view(self.inputs, *self.held)[0] = problem.carrier[self.held]
@@ -98,8 +106,11 @@ class CpuBackend:
         self._tiles, self._copies = [], []
         self._shape = rows, columns = problem.trust.shape
         strips = math.ceil(columns / (kernel.COLUMNS - 2 * HALO))
-        bands = max(1, min(self._threads // math.gcd(strips, self._threads), rows // FEWEST_ROWS))
-        grid = [[_Tile(ys, xs, problem, fields) for xs in _spans(columns, strips)] for ys in _spans(rows, bands)]
+        sharers = max(1, kernel.STRIDE // (math.ceil(columns / kernel.LANES) * kernel.LANES + 2 * kernel.MARGIN))
+        bands = max(1, min(max(self._threads // math.gcd(strips, self._threads), sharers), rows // FEWEST_ROWS))
+        ys, xs = _spans(rows, bands), _spans(columns, strips)
+        planes = _planes(max(span.length for span in ys), sharers)
+        grid = [[_Tile(y, x, next(planes), problem, fields) for x in xs] for y in ys]
         self._tiles, self._copies = [tile for band in grid for tile in band], _halo_copies(grid)
         self._threshold = np.float32(problem.weights.threshold)
         self._stiffness = tuple(np.float32(value) for value in problem.weights.stiffness)

@@ -18,7 +18,7 @@ from numpy import float32
 from fringetv_reference.streaming import DAMPING, NEIGHBOURS, SOFT_THRESHOLD
 
 LANES = 16
-COLUMNS = 21 * LANES  # a tile's largest width: the rows in flight then fit a level-2 cache
+COLUMNS = 41 * LANES  # a tile's largest width: long enough to repay each loop's start, and within a level-2 cache
 MARGIN = 8  # floats before and after, for the neighbours beyond the border; keeps each plane aligned
 STRIDE = COLUMNS + 2 * MARGIN
 
