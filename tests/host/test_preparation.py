@@ -68,6 +68,10 @@ def test_a_textured_surround_is_invalid():
     assert valid[~inside].mean() < 0.15
 
 
+def test_the_outline_of_a_step_holds_no_hot_pixels():
+    assert fringetv.demodulate(fringes(2.5 * disc((240, 320), 0.3), period=12).frame).valid.all()
+
+
 def test_clipped_crests_are_invalid_and_do_not_bend_the_phase():
     pattern = fringes(dome(SHAPE), period=15, background=160, modulation=140)
     result = fringetv.demodulate(pattern.frame)

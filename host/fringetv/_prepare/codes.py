@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fringetv._errors import FrameError, NoFringesError
 from fringetv._prepare.grid import scattered
@@ -117,5 +118,11 @@ def lone_pixels(codes: np.ndarray, coding: Coding) -> np.ndarray:
             pick(first, neighbour, out=first)
         extremes.append(second.astype(np.float32))
     highest, lowest = extremes
-    margin = 0.5 * (highest - lowest) + np.float32(0.2 * (coding.brightest - coding.darkest))
-    return (codes > highest + margin) | (codes < lowest - margin)
+    span = np.float32(coding.brightest - coding.darkest)
+    margin = 0.5 * (highest - lowest) + 0.2 * span
+    lone = (codes > highest + margin) | (codes < lowest - margin)
+    # A pixel that juts out of a step's outline stands out too, but has its like a little further off.
+    y, x = np.nonzero(lone)
+    around = sliding_window_view(np.pad(codes, 3, mode="reflect"), (7, 7))[y, x].astype(np.float32)
+    lone[y, x] = (abs(around - around[:, 3:4, 3:4]) < 0.12 * span).sum(axis=(1, 2)) <= 4
+    return lone
