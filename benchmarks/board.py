@@ -21,13 +21,13 @@ from unittest import mock
 import numpy as np
 
 import fringetv
+from fringetv._backends.fpga.accelerator import Accelerator
+from fringetv._backends.fpga.buffers import WORD_BYTES
+from fringetv._backends.sim import simulator
+from fringetv._backends.sim.device import DESCRIPTION, SimulatedDevice
+from fringetv._backends.sim.verilated import Stream
 from fringetv._files.read import read_frame
-from fringetv._fpga.accelerator import Accelerator
-from fringetv._fpga.buffers import WORD_BYTES
 from fringetv._result import ARRAY_FIELDS
-from fringetv._sim import simulator
-from fringetv._sim.device import DESCRIPTION, SimulatedDevice
-from fringetv._sim.verilated import Stream
 from fringetv_reference import patterns
 
 SHAPE = (480, 640)

@@ -16,9 +16,9 @@ import numpy as np
 from scipy import fft
 
 import fringetv
-from fringetv._backends.cpu import DEPTH, CpuBackend
+from fringetv._backends.cpu.backend import DEPTH, CpuBackend
+from fringetv._calibrate.setup import prepare
 from fringetv._options import Options
-from fringetv._prepare.setup import prepare
 from fringetv_reference.patterns import VGA, fringes, steps
 
 SHAPES = ((240, 320), (480, 640), (1080, 1920), (3072, 4096))

@@ -19,7 +19,7 @@ from fringetv._errors import (
 if TYPE_CHECKING:
     from fringetv._demodulator import Demodulator, demodulate
     from fringetv._files.load import load
-    from fringetv._paper import denoise, normalized_error
+    from fringetv._paper.denoise import denoise, normalized_error
     from fringetv._result import Result
 
 __version__ = "0.1.0"
@@ -45,8 +45,8 @@ _HOMES = {
     "demodulate": "_demodulator",
     "Result": "_result",
     "load": "_files.load",
-    "denoise": "_paper",
-    "normalized_error": "_paper",
+    "denoise": "_paper.denoise",
+    "normalized_error": "_paper.denoise",
 }
 
 

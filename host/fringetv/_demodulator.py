@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from fringetv._backends.interface import Snapshot
 from fringetv._backends.select import open_backend
+from fringetv._calibrate.carrier import Carrier, carrier_from_map
+from fringetv._calibrate.grid import Pair
+from fringetv._calibrate.setup import Scene, given_carrier, prepare
 from fringetv._errors import BackendError, FrameError
-from fringetv._finish import Finisher
+from fringetv._finish.finisher import Finisher
 from fringetv._frames import as_frame
 from fringetv._options import SOFT_SHARE, WARM_ITERATIONS, Options
-from fringetv._prepare.carrier import Carrier, carrier_from_map
-from fringetv._prepare.grid import Pair
-from fringetv._prepare.setup import Scene, given_carrier, prepare
-from fringetv._published import solve_as_published
+from fringetv._paper.solvers import solve_as_published
 from fringetv._result import Result
 from fringetv._watch import Watch, probes_for
 from fringetv_reference.operators import wrap

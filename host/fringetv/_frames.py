@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fringetv._choices import MAX_PIXELS
 from fringetv._errors import FrameError
+
+MAX_PIXELS = 2**29  # 537 megapixels: twice the largest machine-vision sensors
 
 
 def size(shape: tuple[int, ...]) -> str:

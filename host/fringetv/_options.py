@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fringetv._choices import BACKENDS, SOLVERS
 from fringetv._errors import SettingsError
 
+BACKENDS = ("auto", "cpu", "fpga", "sim", "fixed", "reference")
+SOLVERS = ("streaming", "alm", "lagged-diffusivity", "gradient-descent")
 NYQUIST = 0.5
 COLD_ITERATIONS = 40
 WARM_ITERATIONS = 16

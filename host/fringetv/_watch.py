@@ -6,8 +6,8 @@ This is all the arithmetic that the host does on a frame in a running stream.
 import numpy as np
 
 from fringetv._backends.interface import Snapshot
-from fringetv._prepare.grid import scattered
-from fringetv._prepare.setup import Setup
+from fringetv._calibrate.grid import scattered
+from fringetv._calibrate.setup import Setup
 from fringetv_reference import streaming
 from fringetv_reference.operators import wrap
 

@@ -10,12 +10,12 @@ from xml.etree import ElementTree
 
 import pytest
 
-from fringetv._fpga import discovery
-from fringetv._fpga.accelerator import CORE, PIXEL_DMA, STATE_DMA
-from fringetv._fpga.core import Core
-from fringetv._fpga.dma_registers import Channel
-from fringetv._sim.device import DESCRIPTION, WIRING
-from fringetv._sim.verilated import Stream
+from fringetv._backends.fpga import discovery
+from fringetv._backends.fpga.accelerator import CORE, PIXEL_DMA, STATE_DMA
+from fringetv._backends.fpga.core import Core
+from fringetv._backends.fpga.dma_registers import Channel
+from fringetv._backends.sim.device import DESCRIPTION, WIRING
+from fringetv._backends.sim.verilated import Stream
 from fringetv_reference.registers import ADDRESS_BITS
 
 ROOT = Path(__file__).resolve().parents[2]

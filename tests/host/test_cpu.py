@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 import fringetv
-from fringetv._backends import cpu_kernel
-from fringetv._backends.cpu import CpuBackend
+from fringetv._backends.cpu import iteration as cpu_kernel
+from fringetv._backends.cpu.backend import CpuBackend
 from fringetv._backends.plain import PlainBackend
 from fringetv_reference.operators import wrap
 from fringetv_reference.patterns import fringes, steps

@@ -7,7 +7,7 @@ from PIL import Image
 
 from fringetv import FileError, FrameError, SettingsError
 from fringetv._cli import denoise as command
-from fringetv._paper import denoise, normalized_error
+from fringetv._paper.denoise import denoise, normalized_error
 
 STEP = np.repeat([[0.0] * 10 + [1.0] * 10], 12, axis=0)
 NOISY = STEP + np.random.default_rng(0).normal(0, 0.1, STEP.shape)

@@ -7,20 +7,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fringetv._backends.fpga import discovery
+from fringetv._backends.fpga.pynq_errors import import_pynq
 from fringetv._backends.interface import Backend
 from fringetv._backends.plain import PlainBackend
 from fringetv._errors import BackendError, FallbackWarning
-from fringetv._fpga import discovery
-from fringetv._fpga.pynq_errors import import_pynq
 
 if TYPE_CHECKING:
-    from fringetv._fpga.backend import FpgaBackend
+    from fringetv._backends.fpga.backend import FpgaBackend
 
 
 def find_cpu() -> tuple[Backend, str | None]:
     """The `cpu` backend, and why it is slow if it is."""
     try:
-        from fringetv._backends.cpu import CpuBackend
+        from fringetv._backends.cpu.backend import CpuBackend
     except ImportError as error:
         slow = f"numba cannot be imported ({error}), so the cpu backend runs in NumPy, much slower"
         advice = "" if platform.machine() == "armv7l" else ": pip install numba"  # it has no wheel for a PYNQ-Z2
@@ -43,17 +43,17 @@ def _refuse(name: str, obstacles: list[str]) -> None:
 def open_fpga() -> "FpgaBackend":
     _refuse("fpga", discovery.obstacles())
     import_pynq()
-    from fringetv._fpga.board import BOARD
+    from fringetv._backends.fpga.board import BOARD
 
     return BOARD.open()
 
 
 def open_sim() -> "FpgaBackend":
-    from fringetv._sim import build
+    from fringetv._backends.sim import build
 
     _refuse("sim", build.obstacles())
     import_pynq()
-    from fringetv._sim.simulator import open_simulator
+    from fringetv._backends.sim.simulator import open_simulator
 
     return open_simulator()
 
@@ -72,7 +72,7 @@ def _open_auto() -> Backend:
         backend, warning = _retreat(cause)
         warnings.warn(warning, FallbackWarning, stacklevel=2)
         return backend
-    from fringetv._fpga.fallback import FallbackBackend
+    from fringetv._backends.fpga.fallback import FallbackBackend
 
     return FallbackBackend(board, _retreat)
 

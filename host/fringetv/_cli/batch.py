@@ -15,7 +15,7 @@ from fringetv._errors import FileError, FrameError, FringeError, SettingsError
 from fringetv._files.faults import printable
 from fringetv._files.read import Frame, Recording, read_frame, read_mask
 from fringetv._files.write import ResultWriter
-from fringetv._measurement import Measurement
+from fringetv._finish.measurement import Measurement
 from fringetv._result import Result
 
 _MOST_REPORTS = 20  # of bad frames on the terminal; the saved file has them all

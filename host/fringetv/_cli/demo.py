@@ -33,7 +33,7 @@ def _timed(job: Callable[[], T]) -> tuple[T, float]:
 def run(arguments: argparse.Namespace) -> int:
     import fringetv
     from fringetv._files.atomic import check_output
-    from fringetv._plot import check_plot_name, save_figure
+    from fringetv._files.plot import check_plot_name, save_figure
     from fringetv_reference import fourier, patterns
 
     check_plot_name(arguments.output)

@@ -10,11 +10,11 @@ from fringetv._errors import SettingsError
 from fringetv._files.atomic import check_output
 from fringetv._files.colour import ChannelPicker
 from fringetv._files.listing import list_files
+from fringetv._files.plot import check_plot_name, measured, save_plot
 from fringetv._files.read import Recording
 from fringetv._files.reading import Reading
 from fringetv._files.write import ResultWriter
-from fringetv._measurement import GEOMETRIES, REMOVALS, Measurement, nanometres
-from fringetv._plot import check_plot_name, measured, save_plot
+from fringetv._finish.measurement import GEOMETRIES, REMOVALS, Measurement, nanometres
 from fringetv._result import Result
 
 

@@ -13,7 +13,7 @@ from fringetv._errors import FileError, FrameError
 from fringetv._files.atomic import atomic_write, check_output
 from fringetv._files.faults import printable
 from fringetv._files.read import Recording, read_frame
-from fringetv._paper import denoise
+from fringetv._paper.denoise import denoise
 from fringetv_reference.paper.alm_denoising import MAX_ITERATIONS
 from fringetv_reference.paper.constants import FIDELITY, PENALTY, TOLERANCE
 

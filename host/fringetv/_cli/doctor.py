@@ -9,11 +9,11 @@ import numpy as np
 
 from fringetv import __version__
 from fringetv._backends import select
-from fringetv._choices import BACKENDS
+from fringetv._backends.fpga import discovery, self_test
+from fringetv._backends.fpga.pynq_errors import import_pynq
+from fringetv._backends.sim import build
 from fringetv._errors import BackendError
-from fringetv._fpga import discovery, self_test
-from fringetv._fpga.pynq_errors import import_pynq
-from fringetv._sim import build
+from fringetv._options import BACKENDS
 
 
 class Diagnosis(NamedTuple):

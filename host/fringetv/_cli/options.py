@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from fringetv._choices import BACKENDS, SOLVERS
 from fringetv._files.colour import CHANNELS
+from fringetv._options import BACKENDS, SOLVERS
 
 
 def _numbers(form: str) -> Callable[[str], tuple[float, ...]]:

@@ -17,10 +17,10 @@ from fringetv._cli.options import add_demodulator_flags, demodulator_options
 from fringetv._errors import SettingsError
 from fringetv._files.atomic import atomic_write, check_output
 from fringetv._files.listing import list_files
+from fringetv._files.plot import check_plot_name
 from fringetv._files.read import Recording, read_frame, read_mask
 from fringetv._files.reading import Reading
 from fringetv._options import Options
-from fringetv._plot import check_plot_name
 from fringetv._validate.case import Case
 from fringetv._validate.report import validate
 from fringetv._validate.sources import built_in_cases, recorded_cases

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fringetv._choices import MAX_PIXELS
 from fringetv._errors import FileError
+from fringetv._frames import MAX_PIXELS
 
 Frames = Generator[np.ndarray | FileError, None, None]
 MAX_CHANNELS = 16

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fringetv._errors import FrameError
 from fringetv._files.read import Frame
 from fringetv._files.write import ResultWriter
-from fringetv._measurement import Measurement
+from fringetv._finish.measurement import Measurement
 from fringetv._result import Result
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, NullFormatter
 
-from fringetv._plot import save_figure
+from fringetv._files.plot import save_figure
 from fringetv._validate.report import FIELD_NAMES, Validation
 from fringetv._validate.text import phase_rms, worst_frames
 from fringetv_reference.fixed.formats import FORMATS

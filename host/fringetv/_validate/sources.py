@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from fringetv._calibrate.setup import prepare
 from fringetv._errors import FileError, FrameError, SettingsError
 from fringetv._files.read import Recording
 from fringetv._options import Options
-from fringetv._prepare.setup import prepare
 from fringetv._validate.case import Case
 from fringetv_reference import patterns
 

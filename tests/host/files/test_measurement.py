@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from fringetv import Result, SettingsError
-from fringetv._measurement import Measurement, nanometres
-from fringetv._plot import draw, save_plot
+from fringetv._files.plot import draw, save_plot
+from fringetv._finish.measurement import Measurement, nanometres
 
 Y, X = np.indices((20, 30))
 VALID = X + Y < 30  # a triangle, in which x and y are correlated

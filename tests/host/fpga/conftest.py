@@ -9,11 +9,11 @@ import pynq
 import pytest
 
 from fringetv import BackendError
-from fringetv._fpga import board as board_module
-from fringetv._fpga import discovery
-from fringetv._fpga.accelerator import Accelerator
-from fringetv._fpga.backend import FpgaBackend
-from fringetv._sim.device import DESCRIPTION, SimulatedDevice
+from fringetv._backends.fpga import board as board_module
+from fringetv._backends.fpga import discovery
+from fringetv._backends.fpga.accelerator import Accelerator
+from fringetv._backends.fpga.backend import FpgaBackend
+from fringetv._backends.sim.device import DESCRIPTION, SimulatedDevice
 from fringetv_reference import patterns
 from fringetv_reference.fixed import golden
 

@@ -12,8 +12,8 @@ import pynq
 import pytest
 
 from fringetv import BackendError
+from fringetv._backends.fpga import discovery
 from fringetv._backends.select import open_backend
-from fringetv._fpga import discovery
 
 pytestmark = pytest.mark.xdist_group("sim")
 

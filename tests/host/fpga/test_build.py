@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from fringetv import BackendError
-from fringetv._sim import build
+from fringetv._backends.sim import build
 
 PARAMETERS = {"CASCADE": 1, "MAX_COLUMNS": 8}
 

@@ -4,13 +4,13 @@ import sys
 
 import pytest
 
+from fringetv._backends.fpga import self_test
 from fringetv._backends.interface import ArraySnapshot
 from fringetv._backends.plain import PlainBackend
-from fringetv._choices import BACKENDS
+from fringetv._backends.sim.faults import Fault
+from fringetv._backends.sim.verilated import Stream
 from fringetv._cli.main import main
-from fringetv._fpga import self_test
-from fringetv._sim.faults import Fault
-from fringetv._sim.verilated import Stream
+from fringetv._options import BACKENDS
 
 pytestmark = pytest.mark.xdist_group("sim")
 

@@ -12,11 +12,11 @@ import pytest
 
 from fringetv import BackendError, SettingsError
 from fringetv._backends.fixed import FixedBackend
-from fringetv._fpga.backend import FpgaBackend
-from fringetv._fpga.buffers import Buffers
-from fringetv._fpga.waiting import POLL_SECONDS, wait_until
-from fringetv._sim.device import DESCRIPTION, SimulatedDevice
-from fringetv._sim.verilated import Stream
+from fringetv._backends.fpga.backend import FpgaBackend
+from fringetv._backends.fpga.buffers import Buffers
+from fringetv._backends.fpga.waiting import POLL_SECONDS, wait_until
+from fringetv._backends.sim.device import DESCRIPTION, SimulatedDevice
+from fringetv._backends.sim.verilated import Stream
 from fringetv_reference.fixed import golden
 from fringetv_reference.problem import Weights
 

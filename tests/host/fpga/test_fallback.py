@@ -11,10 +11,10 @@ import pytest
 
 import fringetv
 from fringetv import FallbackWarning
+from fringetv._backends.fpga.buffers import Buffers
 from fringetv._backends.select import find_cpu, open_backend
-from fringetv._fpga.buffers import Buffers
-from fringetv._sim.faults import Fault
-from fringetv._sim.verilated import Stream
+from fringetv._backends.sim.faults import Fault
+from fringetv._backends.sim.verilated import Stream
 from fringetv_reference import patterns
 
 pytestmark = pytest.mark.xdist_group("sim")

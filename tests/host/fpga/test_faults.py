@@ -11,10 +11,10 @@ import pytest
 
 import fringetv
 from fringetv import BackendError
-from fringetv._fpga import job
-from fringetv._fpga.dma_registers import Channel
-from fringetv._sim.faults import Fault
-from fringetv._sim.verilated import Stream
+from fringetv._backends.fpga import job
+from fringetv._backends.fpga.dma_registers import Channel
+from fringetv._backends.sim.faults import Fault
+from fringetv._backends.sim.verilated import Stream
 
 pytestmark = pytest.mark.xdist_group("sim")
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import fringetv
+from fringetv._backends.sim.simulator import shared_accelerator
 from fringetv._cli.main import main
 from fringetv._options import COLD_ITERATIONS
-from fringetv._sim.simulator import shared_accelerator
 from fringetv_reference import patterns
 
 pytestmark = pytest.mark.xdist_group("sim")

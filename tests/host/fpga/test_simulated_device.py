@@ -4,9 +4,9 @@ import numpy as np
 import pynq
 import pytest
 
-from fringetv._fpga.dma_registers import Channel, DmaControl, DmaRegister, DmaStatus
-from fringetv._sim import memory
-from fringetv._sim.device import DESCRIPTION
+from fringetv._backends.fpga.dma_registers import Channel, DmaControl, DmaRegister, DmaStatus
+from fringetv._backends.sim import memory
+from fringetv._backends.sim.device import DESCRIPTION
 from fringetv_reference.registers import Control, Register
 
 pytestmark = pytest.mark.xdist_group("sim")

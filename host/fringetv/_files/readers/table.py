@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fringetv._choices import MAX_PIXELS
 from fringetv._errors import FileError
 from fringetv._files.readers.cells import divide, find_separator, number_parser, texts
 from fringetv._files.reading import Frames, Reading
 from fringetv._files.recognise import head, text_encoding
+from fringetv._frames import MAX_PIXELS
 
 _MAX_BYTES = 2 * MAX_PIXELS  # text has no header to tell its size, and a pixel takes at least two bytes
 _TITLE_CELLS = 4  # the most numbers on a line like "640,480"

@@ -6,12 +6,12 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from fringetv._choices import MAX_PIXELS
 from fringetv._errors import FileError
 from fringetv._files.appearance import through_palette, upright
 from fringetv._files.faults import require
 from fringetv._files.reading import Frames, Reading, check_size
 from fringetv._files.recognise import VIDEO_CONTAINERS, head, matching
+from fringetv._frames import MAX_PIXELS
 
 # The signs of a display matrix's a, b, c and d, and the TIFF orientation that does the same.
 _ORIENTATIONS = {

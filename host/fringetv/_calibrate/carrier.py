@@ -1,0 +1,116 @@
+"""What the user means by the carrier, and a first guess at how the fringes really run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fringetv._calibrate.closed import closed_error
+from fringetv._calibrate.grid import Grid, Pair, fill
+from fringetv._calibrate.ridges import Ridges, find_ridges
+from fringetv._calibrate.sideband import find_sideband
+from fringetv._calibrate.surface import median_slope, phasor_slopes
+from fringetv._errors import NoFringesError, SettingsError
+from fringetv_reference.operators import wrap
+from fringetv_reference.patterns import plane
+
+FEWEST_FRINGES = 2  # across the frame; fewer are a beam's profile as likely as not
+FEW_PERIODS = 10
+SAME_CARRIER = 0.25  # a stream keeps its carrier across a cut unless the new one differs by more than this share
+NEAR_HORIZONTAL = np.tan(np.radians(10))  # |fx / fy| below which the sign goes by fy
+
+
+@dataclass(frozen=True, eq=False)
+class Carrier:
+    """A plane of `frequency`, or a `map` in radians whose typical frequency that is."""
+
+    frequency: Pair
+    map: np.ndarray | None = None
+    known: np.ndarray | None = None  # where the map holds; None for everywhere
+    closed: bool = False  # whether the map's slopes point every way
+
+    def phase(self, shape: tuple[int, ...]) -> np.ndarray:
+        """A new float64 array: float32 would lose milliradians across a large frame."""
+        return plane(shape, self.frequency) if self.map is None else self.map.copy()
+
+    def angle(self, shape: tuple[int, ...]) -> np.ndarray:
+        """`phase` give or take whole turns, small enough for float32."""
+        if self.map is not None:
+            return wrap(self.map).astype(np.float32)
+        across, down = plane((1, shape[1]), self.frequency), plane((shape[0], 1), self.frequency)
+        return wrap(across).astype(np.float32) + wrap(down).astype(np.float32)
+
+    def slopes(self, grid: Grid) -> np.ndarray:
+        """∂/∂x + i ∂/∂y on a grid, in radians per pixel."""
+        if self.map is None:
+            return np.full(grid.shape, 2 * np.pi * complex(*self.frequency), np.complex64)
+        return _map_slopes(self.map, grid)
+
+
+def _map_slopes(phase: np.ndarray, grid: Grid) -> np.ndarray:
+    angle = wrap(phase).astype(np.float32)
+    return phasor_slopes(np.cos(angle) + 1j * np.sin(angle), Grid(phase.shape, 1), grid)[0]
+
+
+def carrier_from_map(phase: np.ndarray, known: np.ndarray | None = None) -> Carrier:
+    """`phase` may be wrapped or not. Where it is not finite, the frame carries no data."""
+    finite = np.isfinite(phase)
+    known = finite if known is None else known & finite
+    if not finite.all():
+        phase = fill(np.where(finite, phase, 0), finite.astype(float))
+    grid = Grid(phase.shape, max(1, min(phase.shape) // 48))
+    weight = grid.pool(known.astype(np.float32))
+    slopes = _map_slopes(phase, grid)[weight >= weight.max()]
+    size = float(np.median(abs(slopes)))
+    if size * max(phase.shape) < np.pi:
+        raise SettingsError("the carrier map is nearly flat; it must be the fringes' phase in radians")
+    centre = median_slope(slopes, np.ones(len(slopes)))
+    closed = bool(np.mean((slopes * centre.conjugate()).real > 0.15 * size * abs(centre)) < 0.97)
+    frequency = (size * np.exp(1j * np.angle(centre)) if closed else centre) / (2 * np.pi)
+    return Carrier((float(frequency.real), float(frequency.imag)), phase, None if known.all() else known, closed)
+
+
+def reported(found: Pair, before: Pair | None, shape: tuple[int, ...]) -> tuple[Carrier, int]:
+    """The carrier to report for an estimated frequency, and the sign by which that turns the phase.
+
+    A first frame gets fx > 0, or fy > 0 for fringes near horizontal. A stream keeps its sign, and a like carrier.
+    """
+    fx, fy = found
+    if np.hypot(fx * shape[1], fy * shape[0]) < FEWEST_FRINGES:
+        raise NoFringesError(f"no fringes: the frame's light rises and falls fewer than {FEWEST_FRINGES} times")
+    signed = aligned(found, before or ((0, 1) if abs(fx) < NEAR_HORIZONTAL * abs(fy) else (1, 0)))
+    sign = 1 if signed == found else -1
+    if before is not None and abs(complex(*signed) - complex(*before)) < SAME_CARRIER * abs(complex(*before)):
+        return Carrier(before), sign
+    return Carrier(signed), sign
+
+
+def aligned(frequency: Pair, towards: Pair) -> Pair:
+    """Of the two signs, the one nearer to `towards`."""
+    fx, fy = frequency
+    return (fx, fy) if fx * towards[0] + fy * towards[1] >= 0 else (-fx, -fy)
+
+
+def survey(image: np.ndarray, usable: np.ndarray, given: Carrier | None) -> Ridges | None:
+    """The fringes' local frequencies, or a refusal. None where only the given carrier can tell them."""
+    if given is not None and given.closed:
+        return None
+    sideband = find_sideband(image, None if given is None else given.frequency)
+    if sideband is None:
+        if given is None:
+            raise NoFringesError(f"no fringes: {image.shape[1]}×{image.shape[0]} pixels cannot hold enough of them")
+        return None
+    frequency = sideband.frequency if given is None else aligned(sideband.frequency, given.frequency)
+    ridges = find_ridges(image, usable, frequency)
+    if given is None or given.map is None:
+        # Tiles of four periods are too coarse for a few slow rings, whose faster outer part shows in smaller ones.
+        slow = np.hypot(*frequency) * min(image.shape) < FEW_PERIODS and np.hypot(*frequency) < 0.1
+        if ridges.closed or (slow and find_ridges(image, usable, (2 * frequency[0], 2 * frequency[1])).closed):
+            raise closed_error()
+    if sideband.distinct and ridges.clear.any():
+        return ridges
+    if given is None:
+        raise NoFringesError(
+            "no fringes with a carrier: no sideband stands clear of the noise and the background "
+            "(closed fringes have none; for very faint ones, give the carrier)"
+        )
+    return None

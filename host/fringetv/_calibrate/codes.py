@@ -1,0 +1,128 @@
+"""From a frame of any type and scale to the 16-bit codes that every backend takes, and which of them carry data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fringetv._calibrate.grid import scattered
+from fringetv._errors import FrameError, NoFringesError
+
+RAW_TYPES = (np.dtype(np.uint8), np.dtype(np.uint16))  # a camera's own codes, which are passed on as they are
+TOP_CODE = 2**16 - 1
+STRAY_SHARE = 0.001  # of the pixels at each end, which do not count towards the range
+
+
+@dataclass(frozen=True)
+class Coding:
+    """value = origin + unit × code. Codes outside `low..high` are dead, hot or saturated."""
+
+    dtype: np.dtype
+    origin: float
+    unit: float
+    low: int
+    high: int
+    darkest: float  # the frame's range in codes, strays aside
+    brightest: float
+    saturation: float | None  # the value from which pixels are clipped, if the frame shows one
+
+    def encode(self, frame: np.ndarray) -> np.ndarray:
+        """A copy of the frame, in codes."""
+        if self.dtype in RAW_TYPES:
+            return np.array(frame, order="C")
+        with np.errstate(over="ignore", invalid="ignore"):
+            codes = np.subtract(frame, self.origin, dtype=np.float64, order="C")
+            codes /= self.unit
+        return np.rint(np.fmin(np.fmax(codes, 0, out=codes), TOP_CODE, out=codes), out=codes).astype(np.uint16)
+
+    def in_range(self, codes: np.ndarray) -> np.ndarray:
+        return (codes >= self.low) & (codes <= self.high)
+
+
+def choose_coding(frame: np.ndarray, mask: np.ndarray | None, saturation: float | None) -> Coding:
+    """A coding with room for later frames of a stream to be brighter or darker by this frame's whole range."""
+    usable = np.isfinite(frame) if mask is None else np.isfinite(frame) & mask
+    values = frame[usable]
+    if not values.size:
+        raise FrameError("the frame holds no finite value" + ("" if mask is None else " inside the mask"))
+    darkest, brightest = _range(values[scattered(values.size, 20_000)].astype(np.float64))
+    span = brightest - darkest
+    if not span > 1e-300:
+        raise NoFringesError(f"no fringes: the frame is flat (its value is {darkest:g})")
+    if span > 1e37 or max(abs(darkest), abs(brightest)) > 1e37:
+        raise FrameError(f"the frame's values, {darkest:g} to {brightest:g}, are too large for a float32 result")
+    if saturation is None:
+        saturation = _saturation(frame, values, span)
+    if frame.dtype in RAW_TYPES:
+        origin, unit = 0.0, 1.0
+        # Unless this frame's own crests reach the type's top code, a later frame that does is clipped.
+        top = max(np.iinfo(frame.dtype).max - 1, int(values.max()))
+        low, high = max(int(darkest - span), 0), min(int(brightest + span) + 1, top)
+    else:
+        origin, unit = darkest - span, 3 * span / TOP_CODE
+        low, high = 1, TOP_CODE - 1
+    if saturation is not None:
+        ceiling = np.clip((saturation - origin) / unit, -1, TOP_CODE + 1)
+        high = min(high, int(np.rint(ceiling)) - 1)
+    if high <= max(low, (darkest - origin) / unit):
+        raise NoFringesError(f"no fringes: the frame is saturated (at {saturation:g})")
+    return Coding(
+        frame.dtype, origin, unit, low, high, (darkest - origin) / unit, (brightest - origin) / unit, saturation
+    )
+
+
+def _range(sample: np.ndarray) -> tuple[float, float]:
+    """The lowest and highest value, without STRAY_SHARE at each end, nor any few that lie beyond a wide gap."""
+    ordered = np.sort(sample)
+    first, last = int(STRAY_SHARE * len(ordered)), len(ordered) - 1 - int(STRAY_SHARE * len(ordered))
+    tail = len(ordered) // 20
+    if (bulk := ordered[-1 - tail] / 2 - ordered[tail] / 2) > 0:
+        gaps = np.flatnonzero(np.diff(ordered / 4) > bulk)  # twice the bulk's range; halves cannot overflow
+        first, last = max([first, *gaps[gaps < tail] + 1]), min([last, *gaps[gaps >= tail]])
+    return float(ordered[first]), float(ordered[last])
+
+
+def _saturation(frame: np.ndarray, values: np.ndarray, span: float) -> float | None:
+    """The level at which the camera clips, if the frame shows it.
+
+    Clipping piles pixels up on the top value. So do the crests of a clean cosine, but they leave more pixels just
+    below the top than on it, or else (with a whole number of pixels a period) make no plateau and are many.
+    """
+    top = values.max()
+    below = values[(values >= float(top) - span / 16) & (values != top)]
+    at_top = frame == top
+    if np.count_nonzero(at_top) * 2 <= below.size:
+        return None
+    if not below.size and np.count_nonzero(at_top) < 0.03 * values.size:
+        return float(top)
+    across = at_top[:, :-2] & at_top[:, 1:-1] & at_top[:, 2:]
+    plateau = across[:-2] & across[1:-1] & across[2:]
+    return float(top) if plateau.any() and frame.dtype != bool and _has_slopes(values, top) else None
+
+
+def _has_slopes(values: np.ndarray, top: np.generic) -> bool:
+    """False for two-level stripes, whose bright half is signal."""
+    return bool(((values != top) & (values != values.min())).any())
+
+
+def lone_pixels(codes: np.ndarray, coding: Coding) -> np.ndarray:
+    """Hot and cold pixels: those far outside the range of their eight neighbours, one like them aside."""
+    edged = np.pad(codes, 1, mode="reflect")
+    rows, columns = codes.shape
+    neighbours = [edged[y : y + rows, x : x + columns] for y in range(3) for x in range(3) if (y, x) != (1, 1)]
+    extremes = []
+    for pick, other in ((np.maximum, np.minimum), (np.minimum, np.maximum)):
+        first, second = pick(*neighbours[:2]), other(*neighbours[:2])
+        for neighbour in neighbours[2:]:
+            pick(second, other(first, neighbour), out=second)
+            pick(first, neighbour, out=first)
+        extremes.append(second.astype(np.float32))
+    highest, lowest = extremes
+    span = np.float32(coding.brightest - coding.darkest)
+    margin = 0.5 * (highest - lowest) + 0.2 * span
+    lone = (codes > highest + margin) | (codes < lowest - margin)
+    # A pixel that juts out of a step's outline stands out too, but has its like a little further off.
+    y, x = np.nonzero(lone)
+    around = sliding_window_view(np.pad(codes, 3, mode="reflect"), (7, 7))[y, x].astype(np.float32)
+    lone[y, x] = (abs(around - around[:, 3:4, 3:4]) < 0.12 * span).sum(axis=(1, 2)) <= 4
+    return lone

@@ -1,0 +1,59 @@
+"""The chain from a frame's values to the iteration's g, and back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fringetv._calibrate.codes import Coding
+from fringetv._calibrate.gamma import PowerLaw
+from fringetv_reference.problem import CURVE_SEGMENTS, Response
+
+# What the fixed-point formats can hold, in units of g. Every backend keeps to it, so that all solve one problem.
+LARGEST_CURVE, LARGEST_BACKGROUND, LARGEST_MODULATION = 28.0, 24.0, 12.0
+MID_LIGHT = 0.5
+SMALLEST_GAIN = MID_LIGHT / 20
+
+
+@dataclass(frozen=True)
+class Units:
+    """value → code (`coding`) → level, 0 to 1 over the frame's range → light (`law`) → g = (light − 1/2) / gain."""
+
+    coding: Coding
+    law: PowerLaw = PowerLaw()  # noqa: RUF009
+    gain: float = 1.0
+
+    @property
+    def span(self) -> float:
+        """The frame's range, in its own units."""
+        return (self.coding.brightest - self.coding.darkest) * self.coding.unit
+
+    def level_of(self, value: float) -> float:
+        return (value - self.value_of(0.0)) / self.span
+
+    def value_of(self, level: float) -> float:
+        return self.coding.origin + self.coding.darkest * self.coding.unit + level * self.span
+
+    def levels(self, codes: np.ndarray) -> np.ndarray:
+        coding = self.coding
+        return (codes.astype(np.float32) - np.float32(coding.darkest)) / np.float32(coding.brightest - coding.darkest)
+
+    def response(self) -> Response:
+        low, high = self.coding.low, self.coding.high
+        knots = low + (np.arange(CURVE_SEGMENTS + 1) << Response.shift_for(low, high))
+        curve = (self.law.light(self.levels(knots).astype(float)) - MID_LIGHT) / self.gain
+        return Response(low, high, np.clip(curve, -LARGEST_CURVE, LARGEST_CURVE))
+
+    def values(self, g: np.ndarray) -> np.ndarray:
+        return self.law.values(g * np.float32(self.gain) + np.float32(MID_LIGHT)) * np.float32(self.span) + np.float32(
+            self.value_of(0.0)
+        )
+
+    def background(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """Halfway between crest and trough, in the frame's units."""
+        return self.values(a) if self.law.gamma == 1 else self.values(a + b) / 2 + self.values(a - b) / 2
+
+    def modulation(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """Half of the way from trough to crest, in the frame's units."""
+        if self.law.gamma == 1:
+            return b * np.float32(self.gain * self.span)
+        return self.values(a + b) / 2 - self.values(a - b) / 2

@@ -1,0 +1,1 @@
+"""The published solvers, as users call them."""
