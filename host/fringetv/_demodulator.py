@@ -1,50 +1,29 @@
-"""`demodulate` and `Demodulator`: prepare, let a backend iterate, finish."""
+"""`demodulate` and `Demodulator`: calibrate once; then start, iterate and finish each frame."""
 
-from copy import deepcopy
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fringetv._backends.interface import Snapshot
 from fringetv._backends.select import open_backend
+from fringetv._calibrate.calibration import Calibration, Setting
 from fringetv._calibrate.carrier import Carrier, carrier_from_map
 from fringetv._calibrate.grid import Pair
-from fringetv._calibrate.setup import Scene, given_carrier, prepare
+from fringetv._calibrate.steps import calibrate, given_carrier
 from fringetv._errors import BackendError, FrameError
-from fringetv._finish.finisher import Finisher
+from fringetv._finish.finisher import CalibratedFrame, Finisher, StreamedFrame
 from fringetv._frames import as_frame
-from fringetv._options import SOFT_SHARE, WARM_ITERATIONS, Options
+from fringetv._options import Options
 from fringetv._paper.solvers import solve_as_published
 from fringetv._result import Result
-from fringetv._watch import Watch, probes_for
-from fringetv_reference.operators import wrap
-
-
-@dataclass(eq=False)
-class _Stream:
-    """What one frame hands to the next."""
-
-    scene: Scene
-    watch: Watch
-    probes: np.ndarray
-    snapshot: Snapshot
-    pixels: np.ndarray
-    finisher: Finisher
-    expected: np.ndarray | None  # the unwrapped phase at the probes, give or take half a turn; None on a cold frame
-
-    def unwrapped_probes(self) -> np.ndarray:
-        wrapped = self.watch.settle(self.snapshot, self.pixels)
-        if self.expected is None:
-            self.expected = self.finisher.phase().take(self.probes).astype(float)
-        return self.expected + wrap(wrapped - self.expected)
+from fringetv._track.track import Track
 
 
 class Demodulator:
-    """Demodulates the frames of a stream, starting each from the one before and anew after a scene cut.
+    """Demodulates the frames of a stream. It calibrates on the first, and starts each later one from its own pixels.
 
-    `phase` is continuous in time as long as it moves by less than π from frame to frame. One thread at a time may
+    `phase` is continuous in time wherever it moves by less than π from frame to frame. One thread at a time may
     use a Demodulator; its results may be read from any.
 
     One frame cannot tell the sign of the phase. An estimated carrier has fx > 0, or fy > 0 for fringes within 10° of
@@ -58,7 +37,7 @@ class Demodulator:
         mask: True where the frame holds fringes. Other pixels, and NaN pixels, carry no data.
         backend: "auto" (the board if there is one, else "cpu"), "cpu", "fpga", "sim", "fixed" or "reference".
         solver: "streaming", or one of the paper's slow solvers: "alm", "lagged-diffusivity", "gradient-descent".
-        iterations: on a single frame and after a cut (40); for the paper's solvers, the most that they may take.
+        iterations: on a single frame, and on one that is calibrated on (40); the most, for the paper's solvers.
         warm_iterations: on each other frame of a stream (16).
         fidelity: λ, the data term's weight, for a frame scaled to a modulation of 1. Lower is smoother.
         penalty: r, the augmented Lagrangian's penalty (4).
@@ -103,9 +82,9 @@ class Demodulator:
         self._options = Options(**{name: value for name, value in locals().items() if name != "self"})
         self._backend = open_backend(backend if solver == "streaming" else "reference")
         self._closed = False
-        self._given: Carrier | None = None
-        self._frequency: Pair | None = None
-        self._stream: _Stream | None = None
+        self._given: Carrier | None = None  # by the options or the reference, from the first frame on
+        self._frequency: Pair | None = None  # of the carrier so far, which outlasts a restart
+        self._last: Finisher | None = None
 
     def process(self, frame: ArrayLike) -> Result:
         """Demodulate the next frame: a 2-D array of any real type and scale, which may be reused afterwards.
@@ -118,24 +97,29 @@ class Demodulator:
         """
         if self._closed:
             raise BackendError("this Demodulator is closed")
-        frame, stream, known = as_frame(frame), self._stream, None
-        if stream is not None and frame.shape == stream.pixels.shape:
-            self._stream = None  # should the last frame turn out to have failed, the next one starts cold
-            known, coding = stream.unwrapped_probes(), stream.scene.units.coding
-            self._stream = stream
-            if frame.dtype == coding.dtype and self._options.solver == "streaming":
-                pixels = coding.encode(frame)
-                if (piston := stream.watch.piston(pixels)) is not None:
-                    return self._warm(stream, pixels, piston, known + piston)
-        return self._cold(frame, known)
+        frame, last = as_frame(frame), self._last
+        if last is None:
+            return self._calibrate(frame, None, "the stream began")
+        calibration, track = last.calibration, self._track_of(last)
+        if self._options.solver != "streaming":
+            return self._calibrate(frame, track, "the paper's solvers take each frame by itself")
+        if reason := calibration.mismatch(frame):
+            return self._calibrate(frame, track, reason)
+        setting, plan = calibration.plan(frame, track.nodes, track.spacing)
+        begun, lock = self._backend.begin(setting.units.coding.encode(frame), plan)
+        if reason := calibration.lost(lock, track.spacing):
+            return self._calibrate(frame, track, reason)
+        iterations = self._options.stream_iterations
+        self._last = StreamedFrame(calibration, setting, begun, self._backend.solve(begun, iterations), track)
+        return self._last.result(iterations, self._settings(calibration, setting, None))
 
     def restart(self) -> None:
         """Treat the next frame as a first one: estimate everything anew. The sign, and a like carrier, are kept."""
-        self._stream = None
+        self._last = None
 
     def close(self) -> None:
         """Give back threads and device memory. Results stay readable."""
-        self._closed, self._stream = True, None
+        self._closed, self._last = True, None
         self._backend.close()
 
     def __enter__(self) -> "Demodulator":
@@ -144,65 +128,65 @@ class Demodulator:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _warm(self, stream: _Stream, pixels: np.ndarray, piston: float, expected: np.ndarray) -> Result:
-        iterations = self._options.warm_iterations or WARM_ITERATIONS
-        scene, watch, probes = stream.scene, stream.watch, stream.probes
-        # Until the run has gone through, there is no state to go on from; and the old snapshot is no longer needed.
-        self._stream = None
-        del stream.snapshot, stream.finisher
-        snapshot = self._backend.run(pixels, iterations, piston, int(SOFT_SHARE * iterations))
-        finisher = Finisher(scene, snapshot, pixels, probes, expected)
-        self._stream = _Stream(scene, watch, probes, snapshot, pixels, finisher, expected)
-        return finisher.result(iterations, self._settings(scene, cold=False))
+    def _track_of(self, last: Finisher) -> Track:
+        """On a board this waits for the last frame, and may find that it failed. The stream then begins anew."""
+        try:
+            return last.track()
+        except BackendError:
+            self.restart()
+            raise
 
-    def _cold(self, frame: np.ndarray, known: np.ndarray | None) -> Result:
+    def _calibrate(self, frame: np.ndarray, track: Track | None, reason: str) -> Result:
+        before = [] if self._frequency is None else [self._frequency]
+        if track is not None:
+            before.append((track.spacing.frequency.real, track.spacing.frequency.imag))
+        self._given = self._given_carrier(frame.shape, before)
+        self._last, result = self._alone(frame, self._given, before, track, reason)
+        self._frequency = self._last.calibration.carrier.frequency
+        return result
+
+    def _alone(
+        self, frame: np.ndarray, given: Carrier | None, before: Sequence[Pair], track: Track | None, reason: str
+    ) -> tuple[Finisher, Result]:
+        """One frame, calibrated on itself. It takes over the whole turns of `track` if it keeps the carrier."""
         options = self._options
-        setup = prepare(frame, options, self._carrier(frame.shape), self._frequency)
-        scene, pixels, probes = setup.scene, setup.pixels, probes_for(frame.shape)
-        watch, settings, self._stream = Watch(setup, probes), self._settings(scene, cold=True), None
-        snapshot: Snapshot
+        calibration, begun = calibrate(frame, options, given, before)
+        settings, iterations = self._settings(calibration, calibration.setting, reason), options.cold_iterations
         if options.solver == "streaming":
-            self._backend.start(setup.problem, setup.fields)
-            del setup
-            iterations = options.cold_iterations
-            snapshot = self._backend.run(pixels, iterations, 0.0)
+            snapshot = self._backend.solve(begun, iterations)
         else:
-            snapshot, iterations, published = solve_as_published(setup, options)
+            snapshot, iterations, published = solve_as_published(calibration, begun)
             settings |= published
-        finisher = Finisher(scene, snapshot, pixels, probes, known)
-        self._frequency = scene.carrier.frequency
-        self._stream = _Stream(scene, watch, probes, snapshot, pixels, finisher, None)
-        return finisher.result(iterations, settings)
+        goes_on = track is not None and track.shape == frame.shape and calibration.carrier.frequency == self._frequency
+        finisher = CalibratedFrame(calibration, begun, snapshot, track.phase if track and goes_on else 0.0)
+        return finisher, finisher.result(iterations, settings)
 
-    def _carrier(self, shape: tuple[int, ...]) -> Carrier | None:
+    def _given_carrier(self, shape: tuple[int, ...], before: Sequence[Pair]) -> Carrier | None:
         """The carrier that the user gave, directly or by a reference frame."""
-        options = self._options
         if self._given is not None and self._given.map is not None and self._given.map.shape == shape:
             return self._given
-        if options.reference is None:
-            self._given = given_carrier(options, shape)
-            return self._given
-        reference = as_frame(options.reference, "reference", shape)
-        self._options = replace(options, reference=None)
+        given = given_carrier(self._options, shape)
+        if self._options.reference is None:
+            return given
+        reference = as_frame(self._options.reference, "reference", shape)
         try:
-            plain = self._cold(reference, None)
-            self._given = carrier_from_map(plain.carrier_phase + plain.phase, plain.valid)
+            _, plain = self._alone(reference, given, before, None, "the reference")
+            return carrier_from_map(plain.carrier_phase + plain.phase, plain.valid)
         except FrameError as error:
             raise type(error)(f"in the reference: {error}") from error
-        finally:
-            self._options, self._stream = options, None
-        return self._given
 
-    def _settings(self, scene: Scene, cold: bool) -> dict[str, Any]:
+    def _settings(self, calibration: Calibration, setting: Setting, reason: str | None) -> dict[str, Any]:
         options = self._options
-        source = "reference" if options.reference is not None else "map" if scene.carrier.map is not None else "given"
-        return deepcopy(scene.settings) | {
-            "carrier_source": "estimated" if self._given is None else source,
+        return {
+            "carrier": list(calibration.carrier.frequency),
+            **setting.report(),
+            "carrier_source": options.carrier_source,
             "mask": options.mask is not None,
             "solver": options.solver,
             "iterations": options.cold_iterations,
-            "warm_iterations": options.warm_iterations or WARM_ITERATIONS,
-            "cold_start": cold,
+            "warm_iterations": options.stream_iterations,
+            "cold_start": reason is not None,
+            "cold_start_reason": reason,
         }
 
 

@@ -12,11 +12,10 @@ from fringetv._errors import SettingsError
 BACKENDS = ("auto", "cpu", "fpga", "sim", "fixed", "reference")
 SOLVERS = ("streaming", "alm", "lagged-diffusivity", "gradient-descent")
 NYQUIST = 0.5
-COLD_ITERATIONS = 40
-WARM_ITERATIONS = 16
-SOFT_SHARE = 0.4  # of a warm frame's iterations, which let steps move
-PENALTY = 4.0
-TV_WEIGHTS = (1.0, 2.0, 2.0)
+COLD_ITERATIONS = 40  # more change no scene of `benchmarks/accuracy.py` by over a tenth
+WARM_ITERATIONS = 16  # 12 leave a fifth more error on steps, and 24 little less
+PENALTY = 4.0  # lower sharpens steps sooner, and this is the lowest that the core's duals hold
+TV_WEIGHTS = (1.0, 2.0, 2.0)  # the paper's 1, 1, 1 lets the background and modulation take up a part of each step
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +57,16 @@ class Options:
     @property
     def cold_iterations(self) -> int:
         return self.iterations or COLD_ITERATIONS
+
+    @property
+    def stream_iterations(self) -> int:
+        return self.warm_iterations or WARM_ITERATIONS
+
+    @property
+    def carrier_source(self) -> str:
+        if self.reference is not None:
+            return "reference"
+        return "estimated" if self.carrier is None else "map" if isinstance(self.carrier, np.ndarray) else "given"
 
 
 def _count(name: str, value: Any) -> int:
@@ -112,7 +121,7 @@ def _carrier(name: str, value: Any) -> tuple[float, float] | np.ndarray:
 
 
 def _copy(_: str, value: Any) -> Any:
-    """Cameras reuse their buffers, and the array is needed again at every scene cut."""
+    """Cameras reuse their buffers, and the array is needed again at every calibration."""
     return value.copy() if isinstance(value, np.ndarray) else value
 
 

@@ -1,5 +1,6 @@
-"""What the streaming iteration is given: everything that stays the same from one frame of a stream to the next."""
+"""What the streaming iteration is given, besides a frame's pixels and the fields that it starts from."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,10 @@ CURVE_SEGMENTS = 256
 # A pixel's trust k multiplies λ by 2^(k − FULL_TRUST), so that hardware needs only a shift. Zero means no data term.
 FULL_TRUST = 4
 MAX_TRUST = 7
+STIFFEST = 4.0  # the largest m κ for a and b at which they and φ, all moving at once, do not overshoot
+
+# What the fixed-point formats can hold, in units of g. Every backend keeps to it, so that all solve one problem.
+LARGEST_CURVE, LARGEST_BACKGROUND, LARGEST_MODULATION = 28.0, 24.0, 12.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,11 @@ class Weights:
     def stiffness(self) -> tuple[float, ...]:
         """κ_d = λ / (r t_d): each field's pull towards the data, against a Laplacian of weight 1."""
         return tuple(self.fidelity / (self.penalty * t) for t in self.tv)
+
+    @property
+    def most_trust(self) -> int:
+        """The highest trust with which the iteration does not oscillate."""
+        return min(max(FULL_TRUST + math.floor(math.log2(STIFFEST / max(self.stiffness[1:]))), 1), MAX_TRUST)
 
 
 @dataclass(frozen=True, eq=False)

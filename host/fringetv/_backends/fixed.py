@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from fringetv._backends.interface import ArraySnapshot, Snapshot
+from fringetv._backends.interface import ArraySnapshot, CoreBackend, Snapshot
 from fringetv._errors import SettingsError
 from fringetv_reference.fixed import convert
 from fringetv_reference.fixed.banded import BandedDatapath
@@ -22,7 +22,7 @@ def refusing_settings() -> Iterator[None]:
         raise SettingsError(str(error)) from None
 
 
-class FixedBackend:
+class FixedBackend(CoreBackend):
     def __init__(self) -> None:
         self._datapath = BandedDatapath()
 
@@ -41,6 +41,3 @@ class FixedBackend:
             self._state, self._registers, self._carrier, self._trust, pixels, iterations, step, soft
         )
         return ArraySnapshot("fixed", convert.float_fields(self._state.fields))
-
-    def close(self) -> None:
-        pass

@@ -1,11 +1,14 @@
 """What a backend is."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from fringetv_reference.problem import Problem
+from fringetv_reference.start import stages
+from fringetv_reference.start.plan import Lock, Plan, Start
 
 
 class Snapshot(Protocol):
@@ -15,6 +18,10 @@ class Snapshot(Protocol):
     def backend(self) -> str:
         """The name of the backend that computed it."""
 
+    @property
+    def wrapped(self) -> np.ndarray | None:
+        """The start's surface plus φ, within ±π, if the backend has it ready."""
+
     def fields(self) -> np.ndarray:
         """(3, rows, columns) float32, which the caller does not change."""
 
@@ -23,29 +30,55 @@ class Snapshot(Protocol):
 
 
 class Backend(Protocol):
-    def start(self, problem: Problem, fields: np.ndarray) -> None:
-        """Begin anew from (3, rows, columns) float32 fields and zero duals. The size may differ from the last start."""
+    """It keeps nothing from one frame for the next. Nobody changes an array after passing it."""
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
-        """Take in a frame of uint8 or uint16 codes, which nobody changes afterwards, and iterate from the last state.
+    def begin(self, pixels: np.ndarray, plan: Plan) -> tuple[Start, Lock]:
+        """The start of a streamed frame of uint8 or uint16 codes."""
 
-        The first `soft` of the iterations are soft ones (see `streaming.iterate`).
-        It may return before the work is done; the snapshot then waits for it.
-        """
+    def solve(self, begun: Start, iterations: int) -> Snapshot:
+        """Iterate from a start and zero duals. It may return before the work is done; the snapshot then waits."""
 
     def close(self) -> None:
         """Give back what the backend holds. Closing twice is harmless."""
 
 
+class CoreBackend(ABC):
+    """A backend on `fringetv_core`, or on a model of it. The core only iterates, so the host runs the start.
+
+    It also offers what the core can do besides: go on from its last state, with a piston and soft iterations.
+    """
+
+    precision: type[np.floating] = np.float32
+
+    def begin(self, pixels: np.ndarray, plan: Plan) -> tuple[Start, Lock]:
+        return stages.run(pixels, plan, self.precision)
+
+    def solve(self, begun: Start, iterations: int) -> Snapshot:
+        self.start(begun.problem, begun.fields)
+        return self.run(begun.pixels, iterations, 0.0)
+
+    @abstractmethod
+    def start(self, problem: Problem, fields: np.ndarray) -> None:
+        """Load (3, rows, columns) fields and zero duals. The size may differ from the last start."""
+
+    @abstractmethod
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
+        """Take in a frame, and iterate from the last state. The first `soft` iterations are soft ones."""
+
+    def close(self) -> None:  # noqa: B027
+        """A model holds nothing."""
+
+
 @dataclass(frozen=True, eq=False)
 class ArraySnapshot:
-    """A snapshot that owns its array."""
+    """A snapshot that owns its arrays."""
 
     backend: str
     array: np.ndarray
+    wrapped: np.ndarray | None = None
 
     def fields(self) -> np.ndarray:
         return self.array
 
     def sample(self, indices: np.ndarray) -> np.ndarray:
-        return self.array.reshape(3, -1)[:, indices]
+        return self.array.reshape(3, -1).take(indices, axis=1)

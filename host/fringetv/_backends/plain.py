@@ -2,23 +2,20 @@
 
 import numpy as np
 
-from fringetv._backends.interface import ArraySnapshot, Snapshot
+from fringetv._backends.interface import ArraySnapshot, CoreBackend, Snapshot
 from fringetv_reference import streaming
 from fringetv_reference.problem import Problem
 
 
-class PlainBackend:
+class PlainBackend(CoreBackend):
     def __init__(self, name: str = "reference", precision: type[np.floating] = np.float64) -> None:
         self._name = name
-        self._precision = precision
+        self.precision = precision
 
     def start(self, problem: Problem, fields: np.ndarray) -> None:
         self._problem = problem
-        self._state = streaming.cold_state(fields.astype(self._precision))
+        self._state = streaming.cold_state(fields.astype(self.precision))
 
     def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
         self._state = streaming.run(self._state, self._problem, pixels, iterations, piston, soft)
         return ArraySnapshot(self._name, self._state.fields.astype(np.float32))
-
-    def close(self) -> None:
-        pass

@@ -1,1 +1,1 @@
-"""From a frame to a problem and its start. The energy is not convex, so this decides the result."""
+"""From a first frame to its own start, and to a `Calibration` for the frames after it. `steps.calibrate` does both."""

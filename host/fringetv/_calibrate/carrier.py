@@ -1,5 +1,6 @@
 """What the user means by the carrier, and a first guess at how the fringes really run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from fringetv_reference.patterns import plane
 
 FEWEST_FRINGES = 2  # across the frame; fewer are a beam's profile as likely as not
 FEW_PERIODS = 10
-SAME_CARRIER = 0.25  # a stream keeps its carrier across a cut unless the new one differs by more than this share
+SAME_CARRIER = 0.25  # the share by which all fringes may change at once: the start's window still keeps 90% of them
 NEAR_HORIZONTAL = np.tan(np.radians(10))  # |fx / fy| below which the sign goes by fy
 
 
@@ -69,19 +70,18 @@ def carrier_from_map(phase: np.ndarray, known: np.ndarray | None = None) -> Carr
     return Carrier((float(frequency.real), float(frequency.imag)), phase, None if known.all() else known, closed)
 
 
-def reported(found: Pair, before: Pair | None, shape: tuple[int, ...]) -> tuple[Carrier, int]:
+def reported(found: Pair, before: Sequence[Pair], shape: tuple[int, ...]) -> tuple[Carrier, int]:
     """The carrier to report for an estimated frequency, and the sign by which that turns the phase.
 
-    A first frame gets fx > 0, or fy > 0 for fringes near horizontal. A stream keeps its sign, and a like carrier.
+    A first frame gets fx > 0, or fy > 0 for fringes near horizontal. `before` has a stream's carrier, and then what its
+    fringes have drifted to. The stream keeps its sign, and its carrier too if the new fringes are like either.
     """
     fx, fy = found
     if np.hypot(fx * shape[1], fy * shape[0]) < FEWEST_FRINGES:
         raise NoFringesError(f"no fringes: the frame's light rises and falls fewer than {FEWEST_FRINGES} times")
-    signed = aligned(found, before or ((0, 1) if abs(fx) < NEAR_HORIZONTAL * abs(fy) else (1, 0)))
-    sign = 1 if signed == found else -1
-    if before is not None and abs(complex(*signed) - complex(*before)) < SAME_CARRIER * abs(complex(*before)):
-        return Carrier(before), sign
-    return Carrier(signed), sign
+    signed = aligned(found, before[-1] if before else (0, 1) if abs(fx) < NEAR_HORIZONTAL * abs(fy) else (1, 0))
+    alike = any(abs(complex(*signed) - complex(*each)) < SAME_CARRIER * abs(complex(*each)) for each in before)
+    return Carrier(before[0] if alike else signed), 1 if signed == found else -1
 
 
 def aligned(frequency: Pair, towards: Pair) -> Pair:

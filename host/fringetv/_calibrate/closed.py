@@ -5,6 +5,7 @@ Their slope changes sign there, and one frame cannot see that, so any map made f
 
 import numpy as np
 
+from fringetv._calibrate.grid import thinned
 from fringetv._errors import NoFringesError
 
 WIDEST_GAP = np.radians(30)
@@ -27,11 +28,10 @@ def run_every_way(frequencies: np.ndarray) -> bool:
 
 def slow_to_a_halt(frequencies: np.ndarray, trusted: np.ndarray) -> bool:
     """Whether |f|² on a grid is a bowl that reaches zero between the fringes, as for defocus and astigmatism."""
-    every = max(1, int(np.sqrt(trusted.size / 1500)))
-    rows, columns = np.nonzero(trusted[::every, ::every])
+    rows, columns = np.nonzero(thinned(trusted))
     if len(rows) < 30:
         return False
-    squares = abs(frequencies[::every, ::every][rows, columns]).astype(float) ** 2
+    squares = abs(thinned(frequencies)[rows, columns]).astype(float) ** 2
     y, x = np.meshgrid(*(np.linspace(at.min(), at.max(), 41) for at in (rows, columns)))
     terms, inside = (np.stack([u**0, u, v, u * u, u * v, v * v], -1) for u, v in ((columns, rows), (x, y)))
     bowl = np.linalg.lstsq(np.einsum("pi,pj->ij", terms, terms), np.einsum("pi,p->i", terms, squares), rcond=None)[0]

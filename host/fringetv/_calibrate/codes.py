@@ -11,6 +11,7 @@ from fringetv._errors import FrameError, NoFringesError
 RAW_TYPES = (np.dtype(np.uint8), np.dtype(np.uint16))  # a camera's own codes, which are passed on as they are
 TOP_CODE = 2**16 - 1
 STRAY_SHARE = 0.001  # of the pixels at each end, which do not count towards the range
+LATER_ROOM = 2  # times the range: an object that enters a stream may be three times as bright as all before it
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,11 @@ class Coding:
     darkest: float  # the frame's range in codes, strays aside
     brightest: float
     saturation: float | None  # the value from which pixels are clipped, if the frame shows one
+    top: int  # the highest code that can carry data in any frame
+
+    def over(self, darkest: float, brightest: float) -> "Coding":
+        """For a later frame, whose range of values is only estimated."""
+        return _coding(self.dtype, darkest, brightest, self.saturation, self.top, LATER_ROOM)
 
     def encode(self, frame: np.ndarray) -> np.ndarray:
         """A copy of the frame, in codes."""
@@ -40,7 +46,7 @@ class Coding:
 
 
 def choose_coding(frame: np.ndarray, mask: np.ndarray | None, saturation: float | None) -> Coding:
-    """A coding with room for later frames of a stream to be brighter or darker by this frame's whole range."""
+    """A coding in which a value is a stray if it lies a whole range beyond the frame's range."""
     usable = np.isfinite(frame) if mask is None else np.isfinite(frame) & mask
     values = frame[usable]
     if not values.size:
@@ -53,22 +59,27 @@ def choose_coding(frame: np.ndarray, mask: np.ndarray | None, saturation: float 
         raise FrameError(f"the frame's values, {darkest:g} to {brightest:g}, are too large for a float32 result")
     if saturation is None:
         saturation = _saturation(frame, values, span)
-    if frame.dtype in RAW_TYPES:
-        origin, unit = 0.0, 1.0
-        # Unless this frame's own crests reach the type's top code, a later frame that does is clipped.
-        top = max(np.iinfo(frame.dtype).max - 1, int(values.max()))
-        low, high = max(int(darkest - span), 0), min(int(brightest + span) + 1, top)
-    else:
-        origin, unit = darkest - span, 3 * span / TOP_CODE
-        low, high = 1, TOP_CODE - 1
-    if saturation is not None:
-        ceiling = np.clip((saturation - origin) / unit, -1, TOP_CODE + 1)
-        high = min(high, int(np.rint(ceiling)) - 1)
-    if high <= max(low, (darkest - origin) / unit):
+    # Unless this frame's own crests reach the type's top code, a later frame that does is clipped.
+    top = max(np.iinfo(frame.dtype).max - 1, int(values.max())) if frame.dtype in RAW_TYPES else TOP_CODE - 1
+    coding = _coding(frame.dtype, darkest, brightest, saturation, top, 1)
+    if coding.high <= max(coding.low, coding.darkest):
         raise NoFringesError(f"no fringes: the frame is saturated (at {saturation:g})")
-    return Coding(
-        frame.dtype, origin, unit, low, high, (darkest - origin) / unit, (brightest - origin) / unit, saturation
-    )
+    return coding
+
+
+def _coding(dtype: np.dtype, darkest: float, brightest: float, saturation: float | None, top: int, room: int) -> Coding:
+    """Values count as data up to `room` times the range beyond it, at each end."""
+    margin = room * (brightest - darkest)
+    if dtype in RAW_TYPES:
+        origin, unit = 0.0, 1.0
+        low, high = max(int(darkest - margin), 0), min(int(brightest + margin) + 1, top)
+    else:
+        origin, unit = darkest - margin, (2 * room + 1) * (brightest - darkest) / TOP_CODE
+        low, high = 1, top
+    if saturation is not None:
+        high = min(high, round(min(max((saturation - origin) / unit, 1), TOP_CODE + 1)) - 1)
+    first, last = (darkest - origin) / unit, (brightest - origin) / unit
+    return Coding(dtype, origin, unit, min(low, high), high, first, last, saturation, top)
 
 
 def _range(sample: np.ndarray) -> tuple[float, float]:

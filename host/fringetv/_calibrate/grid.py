@@ -124,6 +124,12 @@ def grow(mask: np.ndarray, reach: tuple[int, int]) -> np.ndarray:
     return ndimage.maximum_filter(mask, (2 * reach[0] + 1, 2 * reach[1] + 1)) if mask.any() else mask
 
 
+def thinned(blocks: np.ndarray, count: int = 1500) -> np.ndarray:
+    """Every n-th row and column, so that `count` values or a few times more are left: enough for a median."""
+    every = max(1, int(np.sqrt(blocks.size / count)))
+    return blocks[::every, ::every]
+
+
 @lru_cache(maxsize=16)
 def scattered(size: int, count: int) -> np.ndarray:
     """About `count` flat indices, sorted and always the same, that follow no lattice for fringes to beat against."""

@@ -1,22 +1,22 @@
 """Find where the frame holds no fringes: shadows, dark surrounds, the outside of an aperture."""
 
+import math
+
 import numpy as np
 from scipy import ndimage
 
 from fringetv._calibrate.fit import Fit
-from fringetv._calibrate.grid import Grid, blur, fill, grow, scattered
-from fringetv._calibrate.tracking import Tracker
+from fringetv._calibrate.grid import Grid, grow, scattered, thinned
 
 FAINT = 0.015  # of the strong fringes' modulation: the default level below which a region counts as unlit
-FLAT_PERIODS = 0.7  # any this much of a cosine has a deviation of half its amplitude or more
+# The modulations that noise may add to a shadow's range: half of the least that fringes span in a box, and in half a box.
+NOISIEST = (0.7, 0.25)
+ROUNDING = 1 / 12  # the variance that rounding to whole codes adds
 
 
 def strong_modulation(local: Fit) -> float:
     """The modulation of well-lit fringes, however little of the frame they cover."""
-    every = max(1, int(np.sqrt(local.misfit.size / 1200)))
-    phasor, misfit, support = (
-        values[::every, ::every].ravel() for values in (local.phasor, local.misfit, local.support)
-    )
+    phasor, misfit, support = (thinned(values, 1200).ravel() for values in (local.phasor, local.misfit, local.support))
     modulation = abs(phasor)
     explained = modulation**2 / (modulation**2 + 2 * misfit + np.float32(1e-20))
     order = np.argsort(modulation)
@@ -24,49 +24,28 @@ def strong_modulation(local: Fit) -> float:
     return float(modulation[order[np.searchsorted(weights, weights[-1] / 2)]])
 
 
-def find_unlit(image: np.ndarray, tracker: Tracker, level: float) -> np.ndarray:
-    """The pixels of regions that vary no more than noise and fringes of modulation `level` would make them.
+def sensor_noise(codes: np.ndarray, local: Fit, span: float) -> float:
+    """The deviation of a pixel in a shadow, in codes, of which `span` make the unit of the fit's image.
 
-    The test needs no fit, so it holds where the fringes are not yet tracked, and up to a shadow's very edge.
+    Two figures bound it: the mixed second difference, which oblique fringes raise, and the misfit, which texture does.
     """
-    local, sums, grid = tracker.fit, tracker.sums, tracker.grid
-    supported = local.misfit[local.support > 0.3]
-    if not supported.size:
-        return np.zeros(image.shape, bool)
-    noise = min(float(np.quantile(supported[:: len(supported) // 5000 | 1], 0.1)), _sensor_noise(image))
-    variance = level**2 / 2 + min(2 * noise, 0.04 * strong_modulation(local) ** 2)
-    flat = _flat(tracker, variance)
-    if not flat.any():
-        return np.zeros(image.shape, bool)
-    # Follow the shadow into the blocks on its edge, pixel by pixel.
-    darkness = fill(sums[5] / np.maximum(sums[0], 1e-6), (flat & (sums[0] > 0)).astype(np.float32))
-    alike = (image - grid.repeat(darkness)) ** 2 < 6 * variance
-    return grid.repeat(flat) | (grid.repeat(grow(flat, (1, 1))) & alike)
+    rows, columns = np.divmod(scattered((codes.shape[0] - 1) * (codes.shape[1] - 1), 4000), codes.shape[1] - 1)
+    corners = [codes[rows + down, columns + right].astype(float) for down in (0, 1) for right in (0, 1)]
+    squares = (corners[0] - corners[1] - corners[2] + corners[3]) ** 2
+    variance = float(np.mean(np.minimum(squares, np.quantile(squares, 0.98)))) / 4
+    if (misfit := thinned(local.misfit)[thinned(local.support) > 0.3]).size:
+        variance = min(variance, float(np.median(misfit)) * span**2)
+    return math.sqrt(max(variance, ROUNDING))
 
 
-def _sensor_noise(image: np.ndarray) -> float:
-    """The variance between adjacent pixels. Unlike the misfit it leaves out texture, which a shadow would hide."""
-    rows, columns = np.divmod(scattered((image.shape[0] - 1) * (image.shape[1] - 1), 4000), image.shape[1] - 1)
-    twist = image[rows, columns] - image[rows + 1, columns] - image[rows, columns + 1] + image[rows + 1, columns + 1]
-    return float(np.mean(np.minimum(twist**2, np.quantile(twist**2, 0.98)))) / 4
-
-
-def _flat(tracker: Tracker, variance: float) -> np.ndarray:
-    """The blocks inside any box, most of a local period across the fringes, whose variance is below `variance`."""
-    step, sums = tracker.grid.step, tracker.sums[[0, 5, 8]]
-    # A shadow slows the tracked fringes beside it, so only a wide region counts as slow.
-    slow = (abs(tracker.frequencies) * tracker.period < 0.7).astype(np.float32)
-    share, mass = blur(np.stack([slow, np.ones_like(slow)]), tracker.period / step)
-    quick = share < 0.5 * mass
-    found = np.zeros(tracker.grid.shape, bool)
-    for stretch, applies in ((1, quick), (2, ~quick)):
-        if applies.any():
-            sides = stretch * FLAT_PERIODS * tracker.period / step * tracker.heading()
-            down, across = (max(int(side / 2), 2 // step, int(step < 5)) for side in sides)
-            mass, mean, square = ndimage.uniform_filter(sums, (1, 2 * down + 1, 2 * across + 1), mode="constant")
-            flat = (square * mass - mean * mean < variance * mass * mass) & (mass > 0.85)
-            found |= grow(flat & applies, (down, across))
-    return found
+def shadow_ranges(reach: tuple[int, int], noise: float, modulation: float, level: float) -> tuple[int, int]:
+    """The codes that a box in a shadow may span: those of the noise, and of fringes of the modulation `level`."""
+    if not level:
+        return 0, 0
+    count = (2 * reach[0] + 1) * (2 * reach[1] + 1)
+    scatter = 2 * math.sqrt(2 * math.log(count)) * noise  # that many normal values seldom span more
+    whole, cut = (math.ceil(min(min(scatter, share * modulation) + 2 * level, 2**16)) for share in NOISIEST)
+    return whole, cut
 
 
 def find_incoherent(local: Fit, grid: Grid, period: float) -> np.ndarray:

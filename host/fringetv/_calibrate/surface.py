@@ -48,7 +48,7 @@ def phasor_slopes(phasor: np.ndarray, grid: Grid, coarse: Grid) -> tuple[np.ndar
 
 def integrate(slopes: np.ndarray, coarse: Grid, grid: Grid) -> np.ndarray:
     """The surface, at every pixel, whose slopes are nearest to those on `coarse`: a Poisson solve on `grid`."""
-    rows, columns = shape = tuple(fft.next_fast_len(count, real=True) for count in grid.shape)
+    shape = tuple(fft.next_fast_len(count, real=True) for count in grid.shape)
     ys, xs = ((np.arange(count) + 0.5) / coarse.step - 0.5 for count in shape)
     half = 0.5 / coarse.step
     right = resample(np.ascontiguousarray(slopes.real), ys, xs[:-1] + half, extrapolate=True)
@@ -58,9 +58,13 @@ def integrate(slopes: np.ndarray, coarse: Grid, grid: Grid) -> np.ndarray:
     source[:, 1:] -= right
     source[:-1] += down
     source[1:] -= down
-    laplacian = (
-        2 * np.cos(np.pi * np.arange(rows) / rows)[:, None] + 2 * np.cos(np.pi * np.arange(columns) / columns) - 4
-    )
-    laplacian[0, 0] = np.inf
-    surface = fft.idctn(fft.dctn(source) / laplacian) * grid.step
+    surface = fft.idctn(fft.dctn(source) / laplacian_spectrum(shape)) * grid.step
     return grid.expand(surface[: grid.shape[0], : grid.shape[1]].astype(np.float32), extrapolate=True)
+
+
+def laplacian_spectrum(shape: tuple[int, ...]) -> np.ndarray:
+    """The Laplacian's factor on each cosine of a DCT; infinite on the mean, so that a division by it drops that."""
+    down, across = (2 * np.cos(np.pi * np.arange(size) / size) for size in shape)
+    spectrum = down[:, None] + across - 4
+    spectrum[0, 0] = np.inf
+    return spectrum

@@ -1,17 +1,15 @@
 """The chain from a frame's values to the iteration's g, and back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fringetv._calibrate.codes import Coding
 from fringetv._calibrate.gamma import PowerLaw
-from fringetv_reference.problem import CURVE_SEGMENTS, Response
+from fringetv_reference.problem import CURVE_SEGMENTS, LARGEST_CURVE, Response
 
-# What the fixed-point formats can hold, in units of g. Every backend keeps to it, so that all solve one problem.
-LARGEST_CURVE, LARGEST_BACKGROUND, LARGEST_MODULATION = 28.0, 24.0, 12.0
 MID_LIGHT = 0.5
-SMALLEST_GAIN = MID_LIGHT / 20
+SMALLEST_GAIN = MID_LIGHT / 20  # keeps the frame's whole range within ±20 in g, which the fixed-point formats hold
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,11 @@ class Units:
 
     def value_of(self, level: float) -> float:
         return self.coding.origin + self.coding.darkest * self.coding.unit + level * self.span
+
+    def exposed(self, ratio: float, shift: float) -> "Units":
+        """For a frame whose values are `ratio` times this one's, plus `shift`: it then gives the same g."""
+        darkest, brightest = (ratio * self.value_of(level) + shift for level in (0.0, 1.0))
+        return replace(self, coding=self.coding.over(darkest, brightest))
 
     def levels(self, codes: np.ndarray) -> np.ndarray:
         coding = self.coding

@@ -2,14 +2,12 @@
 
 import numpy as np
 
+from fringetv._calibrate.fringes import Fringes
 from fringetv._calibrate.grid import blur
 from fringetv._calibrate.noise import fidelity_for
-from fringetv._calibrate.tracking import Tracker
 from fringetv._errors import SettingsError
 from fringetv._options import PENALTY, TV_WEIGHTS, Options
-from fringetv_reference.problem import FULL_TRUST, MAX_TRUST, Weights
-
-STIFFEST = 4.0  # the largest m κ for a and b at which they and φ, all moving at once, do not overshoot
+from fringetv_reference.problem import FULL_TRUST, STIFFEST, Weights
 
 
 def choose_weights(options: Options, noise: float) -> Weights:
@@ -23,11 +21,10 @@ def choose_weights(options: Options, noise: float) -> Weights:
     return Weights(options.fidelity or min(fidelity_for(noise), highest), penalty, tv)
 
 
-def choose_trust(tracker: Tracker, gain: float, weights: Weights, weight: np.ndarray | float) -> np.ndarray:
+def choose_trust(fringes: Fringes, gain: float, weights: Weights, weight: np.ndarray | float) -> np.ndarray:
     """m ≈ weight / b², which makes the data term pull on φ alike in dim and bright fringes."""
-    cover = tracker.sums[0] + np.float32(1e-6)
-    total, mass = blur(np.stack([abs(tracker.fit.phasor) * cover, cover]), tracker.period / 4 / tracker.grid.step)
-    levels = tracker.grid.expand(FULL_TRUST - 2 * np.log2(total / mass / np.float32(gain) + np.float32(1e-3)))
+    cover = fringes.sums[0] + np.float32(1e-6)
+    total, mass = blur(np.stack([abs(fringes.fit.phasor) * cover, cover]), fringes.period / 4 / fringes.grid.step)
+    levels = fringes.grid.expand(FULL_TRUST - 2 * np.log2(total / mass / np.float32(gain) + np.float32(1e-3)))
     levels += np.log2(weight)
-    highest = np.clip(FULL_TRUST + np.floor(np.log2(STIFFEST / max(weights.stiffness[1:]))), 1, MAX_TRUST)
-    return np.clip(np.rint(levels), 1, float(highest)).astype(np.uint8)
+    return np.clip(np.rint(levels), 1, weights.most_trust).astype(np.uint8)

@@ -37,7 +37,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "backend": {"choices": BACKENDS, "help": "what iterates (default: auto, the board if there is one, else cpu)"},
     "solver": {"choices": SOLVERS, "help": "the streaming iteration (default), or one of the paper's slow solvers"},
-    "iterations": {"type": int, "metavar": "N", "help": "iterations on a single frame, and after a scene cut"},
+    "iterations": {"type": int, "metavar": "N", "help": "iterations on a single frame, and on a stream's first"},
     "warm_iterations": {"type": int, "metavar": "N", "help": "iterations on each later frame of a stream"},
     "fidelity": {"type": float, "metavar": "LAMBDA", "help": "weight of the data term (default: from the noise)"},
     "penalty": {"type": float, "metavar": "R", "help": "the augmented Lagrangian's penalty"},

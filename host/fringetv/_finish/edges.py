@@ -4,6 +4,8 @@ Total variation costs the same for a ramp as for a step, and cos ψ fits −ψ a
 pixel on an edge between the two sides. Here each such pixel moves to the mean of its own phase and those beside the
 edge, weighted by how well each explains the frame. A real ramp is explained by neither side, and stays. Weights and
 not a choice, so that where the frame cannot tell, the error is least, and rounding cannot flip a pixel.
+
+Only a frame that was calibrated on gets this: its cost grows with the number of edges, and a stream's rate must not.
 """
 
 from dataclasses import dataclass
@@ -16,6 +18,7 @@ from fringetv_reference import streaming
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import PHASE, Response
 
+# These values were chosen for the least error on the steps of `fringetv_reference.scenes`.
 STEEP = 0.3  # radians across two pixels at which an edge begins
 SIDE = 3  # pixels from an edge to the phase beside it
 ALONG = 5  # pixels each way along the edge, whose evidence is added in noise
@@ -28,8 +31,6 @@ BATCH = 4096  # edge pixels at a time, which bounds the memory
 
 @dataclass(frozen=True, eq=False)
 class EdgeJudge:
-    """What holds from one cold frame to the next."""
-
     omega: np.ndarray
     measured: np.ndarray
     response: Response
@@ -57,12 +58,12 @@ class EdgeJudge:
     def _move(self, fields: np.ndarray, pixels: np.ndarray, edge: np.ndarray) -> np.ndarray:
         phase, (rows, columns) = fields[PHASE], pixels.shape
         y, x = np.divmod(edge, columns)
-        heaviness = self.noise / HEAVY_NOISE
-        reach = ALONG if heaviness > 0.25 else 0
+        noise_ratio = self.noise / HEAVY_NOISE
+        reach = ALONG if noise_ratio > 0.25 else 0
         along = np.arange(-reach, reach + 1)[:, None]
-        say = np.where(along == 0, 1, 0.75 * min(heaviness, 1) ** 2) / (2 * (FIELD_ERROR**2 + self.noise**2))
+        precision = np.where(along == 0, 1, 0.75 * min(noise_ratio, 1) ** 2) / (2 * (FIELD_ERROR**2 + self.noise**2))
 
-        pull, mass = np.zeros(len(edge)), np.full(len(edge), OWN_PRIOR * (1 + heaviness**4))
+        pull, mass = np.zeros(len(edge)), np.full(len(edge), OWN_PRIOR * (1 + noise_ratio**4))
         # Each pixel's place across the edge, and along it: (index, number of indices, flat stride).
         for (u, across, hop), (v, length, stride) in permutations(((x, columns, 1), (y, rows, columns))):
             hops = (np.clip(u + np.array([[SIDE], [-SIDE]]), 0, across - 1) - u) * hop
@@ -76,7 +77,7 @@ class EdgeJudge:
             omega, sides = self.omega.take(at), phase.take(at + hops[:, None, some])
             better = (a + b * np.cos(omega + own) - g) ** 2 - (a + b * np.cos(omega + sides) - g) ** 2
             alike = np.exp(-0.5 * (_distance(own, own[reach]) / ALIKE) ** 2) * (in_range & self.measured.take(at))
-            evidence = (better * (alike * say.astype(np.float32))).sum(axis=1)
+            evidence = (better * (alike * precision.astype(np.float32))).sum(axis=1)
             weights = np.exp(np.clip(evidence, -50, 50)) * prior[some] ** 2
             pull[some] += (weights * wrap(beside[:, some] - own[reach])).sum(axis=0)
             mass[some] += weights.sum(axis=0)

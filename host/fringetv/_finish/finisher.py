@@ -1,27 +1,34 @@
-"""From a backend's fields to a `Result` in the user's terms. Nothing is computed until it is read."""
+"""From a backend's fields to a `Result` in the user's terms, and to a `Track`. Nothing is computed until it is read."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from fringetv._backends.interface import Snapshot
-from fringetv._calibrate.setup import Scene
-from fringetv._finish.unwrap import TURN, unwrap
+from fringetv._calibrate.calibration import Calibration, Setting
+from fringetv._finish.edges import EdgeJudge
+from fringetv._finish.spread import spread_turns
+from fringetv._finish.unwrap import unwrap
 from fringetv._result import ARRAY_FIELDS, Result
+from fringetv._track import lattice
+from fringetv._track.track import Track, first_track, next_track
+from fringetv._track.turns import TURN
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import BACKGROUND, MODULATION, PHASE
+from fringetv_reference.start.plan import Start
+
+_NOTHING = np.empty(0)
 
 
-class Finisher:
-    """`expected` gives the unwrapped phase that earlier frames lead one to expect at the flat indices `probes`."""
+class Finisher(ABC):
+    """Any thread may call its methods. What two of them compute at once comes out the same, so there is no lock."""
 
-    def __init__(
-        self, scene: Scene, snapshot: Snapshot, pixels: np.ndarray, probes: np.ndarray, expected: np.ndarray | None
-    ) -> None:
-        self._scene, self._snapshot, self._pixels = scene, snapshot, pixels
-        self._probes, self._expected = probes, expected
+    def __init__(self, calibration: Calibration, setting: Setting, begun: Start, snapshot: Snapshot) -> None:
+        self.calibration, self._units, self._snapshot = calibration, setting.units, snapshot
+        self._begun = replace(begun, fields=_NOTHING)  # a result that is kept need not keep its start
 
     def result(self, iterations: int, settings: dict[str, Any]) -> Result:
         snapshot = self._snapshot
@@ -33,40 +40,109 @@ class Finisher:
         fields: dict[str, Callable[[], np.ndarray]] = {name: getattr(self, name) for name in ARRAY_FIELDS}
         return Result(fields, iterations, lambda: snapshot.backend, all_settings)
 
-    @cached_property
-    def _fields(self) -> np.ndarray:
-        return self._snapshot.fields()
+    @abstractmethod
+    def track(self) -> Track: ...
 
-    @cached_property
-    def _phi(self) -> np.ndarray:
-        edges = self._scene.edges
-        return self._fields[PHASE] if edges is None else edges.sharpened(self._fields, self._pixels)
+    @abstractmethod
+    def phase(self) -> np.ndarray: ...
+
+    @abstractmethod
+    def wrapped(self) -> np.ndarray: ...
 
     def valid(self) -> np.ndarray:
-        return self._scene.measured & self._scene.units.coding.in_range(self._pixels) & (self._fields[MODULATION] > 0)
-
-    def wrapped(self) -> np.ndarray:
-        return wrap(self._scene.surface + self._phi)
-
-    def phase(self) -> np.ndarray:
-        valid = self.valid()
-        phase = unwrap(self._phi, valid)
-        phase += self._scene.surface
-        offsets = phase.take(self._probes) - (0 if self._expected is None else self._expected)
-        chosen = valid.take(self._probes)
-        phase -= np.float32(TURN * np.rint(np.median(offsets[chosen] if chosen.any() else offsets) / TURN))
-        return phase
+        return self._begun.valid.copy()  # the user may write to it
 
     def background(self) -> np.ndarray:
-        units, unlit = self._scene.units, self._scene.unlit
-        background = units.background(self._fields[BACKGROUND], self._fields[MODULATION])
-        background[unlit] = units.coding.origin + units.coding.unit * self._pixels[unlit]
+        fields, coding, unlit = self._snapshot.fields(), self._units.coding, self._unlit()
+        background = self._units.background(fields[BACKGROUND], fields[MODULATION])
+        background[unlit] = coding.origin + coding.unit * self._begun.pixels[unlit]
         return background
 
     def modulation(self) -> np.ndarray:
-        modulation = self._scene.units.modulation(self._fields[BACKGROUND], self._fields[MODULATION])
-        modulation[self._scene.unlit] = 0
+        fields = self._snapshot.fields()
+        modulation = self._units.modulation(fields[BACKGROUND], fields[MODULATION])
+        modulation[self._unlit()] = 0
         return modulation
 
     def carrier_phase(self) -> np.ndarray:
-        return self._scene.carrier.phase(self._pixels.shape)
+        return self.calibration.carrier.phase(self._begun.pixels.shape)
+
+    def _unlit(self) -> np.ndarray:
+        return self._begun.unlit & self._units.coding.in_range(self._begun.pixels)
+
+
+class CalibratedFrame(Finisher):
+    """A frame by itself: its edges are settled, and it is unwrapped in space.
+
+    Its median is brought within half a turn of `expected`: the last frame's phase at the nodes, or zero.
+    """
+
+    def __init__(
+        self, calibration: Calibration, begun: Start, snapshot: Snapshot, expected: np.ndarray | float
+    ) -> None:
+        super().__init__(calibration, calibration.setting, begun, snapshot)
+        self._expected = expected
+        self._sharpened: np.ndarray | None = None
+        self._at_nodes: np.ndarray | None = None
+
+    def track(self) -> Track:
+        at_nodes = self._unwrapped()[1] if self._at_nodes is None else self._at_nodes
+        return first_track(lattice.coarse_copy(self._begun, self._snapshot), at_nodes, self.calibration)
+
+    def phase(self) -> np.ndarray:
+        phase, self._at_nodes = self._unwrapped()
+        return phase
+
+    def wrapped(self) -> np.ndarray:
+        return wrap(self._begun.surface + self._phi())
+
+    def valid(self) -> np.ndarray:
+        return self._begun.valid & (self._snapshot.fields()[MODULATION] > 0)
+
+    def _phi(self) -> np.ndarray:
+        begun, fields = self._begun, self._snapshot.fields()
+        if self.calibration.options.solver != "streaming":  # the paper's answer is given as published
+            return fields[PHASE]
+        if self._sharpened is None:
+            judge = EdgeJudge(
+                begun.problem.carrier, begun.valid, begun.problem.response, self.calibration.setting.noise
+            )
+            self._sharpened = judge.sharpened(fields, begun.pixels)
+        return self._sharpened
+
+    def _unwrapped(self) -> tuple[np.ndarray, np.ndarray]:
+        """At every pixel, and at the nodes."""
+        valid = self.valid()
+        phase = unwrap(self._phi(), valid)
+        phase += self._begun.surface
+        nodes = lattice.indices(phase.shape)[0]
+        offsets, chosen = phase.take(nodes) - self._expected, valid.take(nodes)
+        phase -= np.float32(TURN * np.rint(np.median(offsets[chosen] if chosen.any() else offsets) / TURN))
+        return phase, phase.take(nodes)
+
+
+class StreamedFrame(Finisher):
+    """A later frame, whose turns are counted on from the `last` one's."""
+
+    def __init__(
+        self, calibration: Calibration, setting: Setting, begun: Start, snapshot: Snapshot, last: Track
+    ) -> None:
+        super().__init__(calibration, setting, begun, snapshot)
+        self._last = last
+        self._track: Track | None = None
+
+    def track(self) -> Track:
+        if self._track is None:
+            self._track = next_track(lattice.coarse_copy(self._begun, self._snapshot), self._last, self.calibration)
+        return self._track
+
+    def phase(self) -> np.ndarray:
+        track, surface = self.track(), self._begun.surface
+        at_nodes = track.phase - surface.take(lattice.indices(surface.shape)[0])
+        phase = spread_turns(self._snapshot.fields()[PHASE], at_nodes, track.measured)
+        phase += surface
+        return phase
+
+    def wrapped(self) -> np.ndarray:
+        ready = self._snapshot.wrapped
+        return wrap(self._begun.surface + self._snapshot.fields()[PHASE]) if ready is None else ready

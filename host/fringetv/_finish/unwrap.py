@@ -10,14 +10,15 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from fringetv._calibrate.grid import Grid, blur, scattered
+from fringetv._track.lattice import LINKS
+from fringetv._track.tree import turns_along_tree, vote
+from fringetv._track.turns import TURN
 from fringetv_reference.operators import wrap
 
-TURN = 2 * np.pi
-SECTORS = 3
+SECTORS = 3  # of a turn: the fewest in which two values of one sector cannot be half a turn apart
 TILE = 24  # pixels; no patch is larger, so one that leaks through a gap in an outline cannot spread far
 ROUGH = 1.0  # radians between neighbours
-INVALID_COST = 1e9
-_NEIGHBOURS = ((np.s_[:, :-1], np.s_[:, 1:]), (np.s_[:-1], np.s_[1:]))
+INVALID_COST = 1e9  # beyond the sum of any valid border's risks
 
 
 def unwrap(wrapped: np.ndarray, valid: np.ndarray) -> np.ndarray:
@@ -25,11 +26,11 @@ def unwrap(wrapped: np.ndarray, valid: np.ndarray) -> np.ndarray:
     # About its own mean, most maps never reach ±π.
     mean = float(np.angle(np.exp(1j * wrapped.take(scattered(wrapped.size, 256))).sum()))
     wrapped = wrap(wrapped - mean)
-    sizes = [abs(wrapped[after] - wrapped[before]) for before, after in _NEIGHBOURS]
+    sizes = [abs(wrapped[after] - wrapped[before]) for before, after in LINKS]
     if all(size.max() <= np.pi for size in sizes):
         return wrapped + mean
     steepest = np.zeros_like(wrapped)
-    for size, (before, after) in zip(sizes, _NEIGHBOURS, strict=True):
+    for size, (before, after) in zip(sizes, LINKS, strict=True):
         size = np.minimum(size, TURN - size, out=size) * (valid[before] & valid[after])
         for side in (before, after):
             np.maximum(steepest[side], size, out=steepest[side])
@@ -59,16 +60,16 @@ def _patches(wrapped: np.ndarray, valid: np.ndarray, rough: np.ndarray) -> tuple
 def _borders(wrapped: np.ndarray, valid: np.ndarray, patches: np.ndarray, steepest: np.ndarray) -> list[np.ndarray]:
     """For each pair of pixels across a border: their patches, the turns to add to the second, and the risk in that."""
     blocks = Grid(wrapped.shape, 4)
-    unrest = blocks.repeat(blur(blocks.pool(steepest * steepest), 1.5))
+    roughness = blocks.repeat(blur(blocks.pool(steepest * steepest), 1.5))
     parts = []
-    for (before, after), offset in zip(_NEIGHBOURS, (1, wrapped.shape[1]), strict=True):
+    for (before, after), offset in zip(LINKS, (1, wrapped.shape[1]), strict=True):
         border = np.zeros(wrapped.shape, bool)
         border[before] = patches[before] != patches[after]
         first = np.flatnonzero(border)
         second = first + offset
         step = wrapped.take(second).astype(float) - wrapped.take(first)
         turns = -np.rint(step / TURN)
-        risk = (step + TURN * turns) ** 2 + unrest.flat[first] + 1e-5
+        risk = (step + TURN * turns) ** 2 + roughness.flat[first] + 1e-5
         risk[~(valid.take(first) & valid.take(second))] += INVALID_COST
         parts.append((patches.take(first), patches.take(second), turns.astype(np.int64), risk))
     return [np.concatenate(column) for column in zip(*parts, strict=True)]
@@ -76,18 +77,6 @@ def _borders(wrapped: np.ndarray, valid: np.ndarray, patches: np.ndarray, steepe
 
 def _join(count: int, first: np.ndarray, second: np.ndarray, turns: np.ndarray, risk: np.ndarray) -> np.ndarray:
     """Each patch's whole turns."""
-    pair = np.minimum(first, second).astype(np.int64) * count + np.maximum(first, second)
-    pairs, which = np.unique(pair, return_inverse=True)
-    choice = np.where(first < second, turns, -turns) + 1
-    tally = np.bincount(3 * which + choice, 1 / risk, 3 * len(pairs)).reshape(-1, 3)
+    borders = vote(count, first, second, turns, 1 / risk)
     # A border costs its mean risk, and more if it is short. An invalid one costs more than any valid one.
-    length = np.bincount(which)
-    cost = np.bincount(which, risk) / length**1.5
-    tree = csgraph.minimum_spanning_tree(sparse.csr_matrix((cost, np.divmod(pairs, count)), (count, count)))
-    parent = csgraph.breadth_first_order(tree, 0, directed=False)[1].astype(np.int64)
-    parent[0], child = 0, np.arange(count)
-    link = np.searchsorted(pairs, np.minimum(parent, child) * count + np.maximum(parent, child))
-    total = (tally.argmax(axis=1)[link] - 1) * np.sign(child - parent)
-    while parent.any():  # add up the path to the root, doubling the stride each time
-        total, parent = total + total[parent], parent[parent]
-    return total
+    return turns_along_tree(count, borders, np.bincount(borders.which, risk) / np.bincount(borders.which) ** 1.5)

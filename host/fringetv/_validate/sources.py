@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fringetv._calibrate.setup import prepare
+from fringetv._calibrate.steps import calibrate
 from fringetv._errors import FileError, FrameError, SettingsError
 from fringetv._files.read import Recording
 from fringetv._options import Options
@@ -16,10 +16,10 @@ PATTERN_SHAPE = (120, 160)
 
 def prepared(name: str, frame: np.ndarray, options: Options) -> Case:
     try:
-        setup = prepare(frame, options)
+        _, begun = calibrate(frame, options)
     except (FrameError, SettingsError) as error:
         raise type(error)(f"{name}: {error}") from error
-    return Case(name, setup.problem, setup.fields, setup.pixels, setup.valid, options.cold_iterations)
+    return Case(name, begun.problem, begun.fields, begun.pixels, begun.valid, options.cold_iterations)
 
 
 def recorded_cases(recording: Recording, options: Options) -> Iterator[Case]:

@@ -1,98 +1,42 @@
-"""The tuned CPU backend: the frame in overlapping tiles, which threads iterate on independently for a few iterations.
+"""Share a frame out among threads: in bands of rows for the start, and in overlapping tiles for the iteration.
 
-An iteration carries information two pixels, so a tile with a halo of HALO pixels gives its own pixels exactly what the
-whole frame would for DEPTH iterations. Then the halos are refreshed. Each pixel meets the same instructions wherever
-the rows are cut, so the result does not depend on the number of threads.
+Each pixel meets the same instructions wherever the frame is cut, so the number of threads changes no bit.
 """
 
 import math
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass
-from itertools import pairwise
+from functools import partial
+from itertools import pairwise, product
+from typing import Any
 
 import numba
 import numpy as np
 
-from fringetv._backends.cpu import iteration as kernel
+from fringetv._backends.cpu import iteration, start
 from fringetv._backends.interface import ArraySnapshot, Snapshot
 from fringetv_reference import streaming
-from fringetv_reference.problem import MAX_TRUST, Problem
+from fringetv_reference.problem import Problem, Response
+from fringetv_reference.start import quadrature
+from fringetv_reference.start.plan import Lock, Plan, Start
 
-DEPTH = 4
-HALO = 2 * DEPTH
-FEWEST_ROWS = 4 * HALO  # in a band: below this, halos and hand-overs cost more than another thread gains
+DEPTH = 16  # the most iterations in one pass: a streamed frame's default, which then never stores its duals
+SMALLEST_TILE = 128  # pixels a side: below this, halos cost more than another thread gains
+BAND_PIXELS = 80_000  # so that a band's planes stay in a level-2 cache from one stage of the start to the next
 CACHE_LINE = 64
 
-
-@dataclass(frozen=True)
-class _Span:
-    """A tile's extent along one axis, in the frame's pixels: what it owns, and what it holds."""
-
-    owned: slice
-    held: slice
-
-    @property
-    def length(self) -> int:
-        return self.held.stop - self.held.start
-
-    def local(self, part: slice) -> slice:
-        return slice(part.start - self.held.start, part.stop - self.held.start)
+Span = tuple[int, int]
+Extent = tuple[int, int, int, int]  # top, bottom, left, right
 
 
-def _spans(size: int, count: int) -> list[_Span]:
-    cuts = [size * index // count for index in range(count + 1)]
-    return [_Span(slice(a, b), slice(max(a - HALO, 0), min(b + HALO, size))) for a, b in pairwise(cuts)]
+def _spans(size: int, count: int) -> list[Span]:
+    return list(pairwise(size * index // count for index in range(count + 1)))
 
 
-def _aligned_zeros(rows: int, floats: int, sharers: int = 1) -> list[np.ndarray]:
-    """Arrays of (rows, floats) in one memory. Each starts further along a plane, where narrow tiles leave room."""
-    memory = np.zeros(rows * floats + kernel.STRIDE + CACHE_LINE // 4, np.float32)
-    skip = -(memory.ctypes.data + 4 * kernel.MARGIN) % CACHE_LINE // 4
-    starts = (skip + index * (kernel.STRIDE // sharers // kernel.LANES * kernel.LANES) for index in range(sharers))
-    return [memory[start : start + rows * floats].reshape(rows, floats) for start in starts]
-
-
-def _planes(rows: int, sharers: int) -> Iterator[tuple[np.ndarray, ...]]:
-    """(fields, duals, inputs) for one tile after another."""
-    while True:
-        yield from zip(*(_aligned_zeros(rows + 1, sets * kernel.SET, sharers) for sets in (1, 2, 1)), strict=True)
-
-
-class _Tile:
-    def __init__(
-        self, rows: _Span, columns: _Span, planes: tuple[np.ndarray, ...], problem: Problem, fields: np.ndarray
-    ) -> None:
-        self.rows, self.columns = rows, columns
-        self.held = rows.held, columns.held
-        self.fields, self.duals, self.inputs = planes[0][: rows.length + 1], *(p[: rows.length] for p in planes[1:])
-        (self.work,) = _aligned_zeros(DEPTH + 1, kernel.SCRATCH)
-        self.trust = np.ascontiguousarray(problem.trust[self.held])
-        self.view(self.fields, *self.held)[...] = fields[:, rows.held, columns.held]
-        self.view(self.inputs, *self.held)[0] = problem.carrier[self.held]
-
-    def view(self, array: np.ndarray, rows: slice, columns: slice) -> np.ndarray:
-        """(planes, rows, columns) of one of the tile's arrays, at a place given in the frame's pixels."""
-        planes = array.reshape(len(array), -1, kernel.STRIDE)[..., kernel.MARGIN :].transpose(1, 0, 2)
-        return planes[:, self.rows.local(rows), self.columns.local(columns)]
-
-
-def _halo_copies(bands: list[list[_Tile]]) -> list[tuple[np.ndarray, np.ndarray]]:
-    """(to, from) views, in an order that also fills the corners: sideways first, then up and down."""
-    moves = []
-    for band in bands:
-        for left, right in pairwise(band):
-            cut, rows = right.columns.owned.start, left.rows.owned
-            moves += [(left, right, rows, slice(cut, cut + HALO)), (right, left, rows, slice(cut - HALO, cut))]
-    for upper_band, lower_band in pairwise(bands):
-        for upper, lower in zip(upper_band, lower_band, strict=True):
-            cut, columns = lower.rows.owned.start, upper.columns.held
-            moves += [(upper, lower, slice(cut, cut + HALO), columns), (lower, upper, slice(cut - HALO, cut), columns)]
-    return [
-        (to.view(ours, rows, columns), source.view(theirs, rows, columns))
-        for to, source, rows, columns in moves
-        for ours, theirs in ((to.fields, source.fields), (to.duals, source.duals))
-    ]
+def _table(response: Response) -> np.ndarray:
+    """g for each code in range."""
+    return streaming.scale(np.arange(response.low, response.high + 1), response)[0].astype(np.float32)
 
 
 class CpuBackend:
@@ -100,62 +44,89 @@ class CpuBackend:
         # Not numba's threads: its OpenMP layer aborts after a fork, and its fallback when called twice at once.
         self._threads = threads or vars(numba.config)["NUMBA_NUM_THREADS"]
         self._pool = ThreadPoolExecutor(max(self._threads - 1, 1), "fringetv-cpu")
-        self._tiles: list[_Tile] = []
+        self._own = threading.local()  # each thread's ring
 
-    def start(self, problem: Problem, fields: np.ndarray) -> None:
-        self._tiles, self._copies = [], []
-        self._shape = rows, columns = problem.trust.shape
-        strips = math.ceil(columns / (kernel.COLUMNS - 2 * HALO))
-        sharers = max(1, kernel.STRIDE // (math.ceil(columns / kernel.LANES) * kernel.LANES + 2 * kernel.MARGIN))
-        bands = max(1, min(max(self._threads // math.gcd(strips, self._threads), sharers), rows // FEWEST_ROWS))
-        ys, xs = _spans(rows, bands), _spans(columns, strips)
-        planes = _planes(max(span.length for span in ys), sharers)
-        grid = [[_Tile(y, x, next(planes), problem, fields) for x in xs] for y in ys]
-        self._tiles, self._copies = [tile for band in grid for tile in band], _halo_copies(grid)
-        self._threshold = np.float32(problem.weights.threshold)
-        self._stiffness = tuple(np.float32(value) for value in problem.weights.stiffness)
-        g, in_range = streaming.scale(np.arange(2**16), problem.response)
-        weights = streaming.data_weight(np.arange(MAX_TRUST + 1), np.array(True))
-        self._tables = tuple(table.astype(np.float32) for table in (g, in_range, weights))
+    def begin(self, pixels: np.ndarray, plan: Plan) -> tuple[Start, Lock]:
+        windows, shape, block = plan.windows, pixels.shape, plan.windows.block
+        rows, columns = (math.ceil(size / block) for size in shape)
+        codes, allowed = pixels.astype(np.uint16, copy=False), plan.allowed.view(np.uint8)
+        planes, surface = np.empty((4, *shape), np.float32), np.empty(shape, np.float32)
+        fields, omega = planes[:3], planes[3]
+        trust, usable, unlit = (np.empty(shape, np.uint8) for _ in range(3))
+        sums, fitted = np.empty((8, rows, columns), np.float32), np.empty((rows, 5, columns), np.float32)
+        steady, tallies = np.empty((rows, columns), np.uint8), np.empty((rows, 3), np.float32)
+        scaling = _table(plan.response), plan.response.low, plan.lone_margin
+        down, across = (quadrature.triangle(length).astype(np.float32) for length in windows.fit)
+        ys, xs = (quadrature.neighbouring_blocks(size, block) for size in shape)
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
-        fields = np.empty((3, *self._shape), np.float32)
+        def gather(first: int, last: int) -> None:
+            top, bottom = first * block, min(last * block, shape[0])
+            start.interpolate(top, bottom, plan.nodes, plan.carrier, surface, omega)
+            start.shadow(top, bottom, codes, allowed, windows.shadow, plan.shadow_ranges, unlit)
+            start.moments(top, bottom, block, codes, scaling, (allowed, unlit), omega, usable, sums)
 
-        def one_pass(tile: _Tile, done: int) -> None:
-            if done == 0:
-                codes = np.ascontiguousarray(pixels[tile.held], np.uint16)
-                kernel.take_in(tile.fields, tile.inputs, codes, tile.trust, *self._tables, np.float32(piston))
-            depth, width = min(DEPTH, iterations - done), tile.columns.length
-            kernel.iterate(
-                tile.fields,
-                tile.duals,
-                tile.inputs,
-                tile.work,
-                width,
-                depth,
-                soft - done,
-                self._threshold,
-                self._stiffness,
-            )
-            if done + depth == iterations:
-                fields[:, tile.rows.owned, tile.columns.owned] = tile.view(
-                    tile.fields, tile.rows.owned, tile.columns.owned
-                )
+        def solve(first: int, last: int) -> None:
+            start.solve(first, last, sums, down, across, fitted)
 
-        for done in range(0, max(iterations, 1), DEPTH):
-            self._on_every_tile(one_pass, done)
-            for halo, source in self._copies:
-                halo[...] = source
-        return ArraySnapshot("cpu", fields)
+        def spread(first: int, last: int) -> None:
+            top, bottom = first * block, min(last * block, shape[0])
+            start.steadiness(first, last, fitted, sums[0], windows.fit, windows.steadiness, steady, tallies)
+            start.expand(top, bottom, block, fitted, steady, ys, xs, plan.weights.most_trust, usable, (fields, trust))
 
-    def _on_every_tile(self, job: Callable[[_Tile, int], None], done: int) -> None:
-        waiting = iter(self._tiles)
+        # A band takes at least twice the rows that its stages look beyond it.
+        most = max(shape[0] // (4 * max(windows.shadow[0], windows.steadiness * block)), 1)
+        bands = _spans(rows, min(self._threads * math.ceil(pixels.size / BAND_PIXELS / self._threads), most))
+        for stage in (gather, solve, spread):
+            self._on_all_threads(stage, bands)
+        count, right, below = tallies.sum(axis=0, dtype=float)
+        lock = Lock(count / steady.size, complex(right, below) / (max(count, 1) * block))
+        problem = Problem(omega, trust, plan.response, plan.weights)
+        return Start(problem, pixels, fields, surface, usable.view(bool), unlit.view(bool)), lock
+
+    def solve(self, begun: Start, iterations: int) -> Snapshot:
+        problem, shape = begun.problem, begun.pixels.shape
+        frame = _inputs(problem, begun.pixels)
+        constants = iteration.constants(problem.weights)
+        state, surface = (np.ascontiguousarray(plane, np.float32) for plane in (begun.fields, begun.surface))
+        passes = math.ceil(iterations / DEPTH)
+        for index in range(passes):
+            depth = (iterations + index) // passes
+            after = np.empty((9 if index + 1 < passes else 4, *shape), np.float32)
+            job = partial(self._iterate, (depth, state, after, frame, surface, constants))
+            self._on_all_threads(job, self._tiles(shape, iteration.REACH * depth))
+            state = after
+        return ArraySnapshot("cpu", state[:3], state[3])
+
+    def close(self) -> None:
+        self._pool.shutdown()
+        self._own = threading.local()
+
+    def _tiles(self, shape: tuple[int, ...], halo: int) -> list[tuple[Extent, Extent]]:
+        """What each tile holds and what it owns. Tall strips have the least halo."""
+        rows, columns = shape
+        needed = math.ceil(columns / (iteration.COLUMNS - 2 * halo))
+        strips = max(needed, min(self._threads * math.ceil(needed / self._threads), columns // SMALLEST_TILE))
+        bands = max(1, min(self._threads // strips, rows // SMALLEST_TILE))
+        tiles = []
+        for (top, bottom), (left, right) in product(_spans(rows, bands), _spans(columns, strips)):
+            held = max(top - halo, 0), min(bottom + halo, rows), max(left - halo, 0), min(right + halo, columns)
+            tiles.append((held, (top, bottom, left, right)))
+        return tiles
+
+    def _iterate(self, arguments: tuple[Any, ...], held: Extent, owned: Extent) -> None:
+        if not hasattr(self._own, "ring"):
+            memory = np.zeros(iteration.work_floats(DEPTH) + CACHE_LINE // 4, np.float32)
+            self._own.ring = memory[-memory.ctypes.data % CACHE_LINE // 4 :]
+        iteration.iterate(self._own.ring, held, owned, *arguments)
+
+    def _on_all_threads(self, job: Callable[..., None], parts: Sequence[Iterable[Any]]) -> None:
+        waiting = iter(parts)
 
         def work() -> None:
-            for tile in waiting:
-                job(tile, done)
+            for part in waiting:
+                job(*part)
 
-        others = [self._pool.submit(work) for _ in range(min(self._threads, len(self._tiles)) - 1)]
+        others = [self._pool.submit(work) for _ in range(min(self._threads, len(parts)) - 1)]
         try:
             work()
         finally:
@@ -163,6 +134,8 @@ class CpuBackend:
         for other in others:
             other.result()
 
-    def close(self) -> None:
-        self._pool.shutdown()
-        self._tiles, self._copies = [], []
+
+def _inputs(problem: Problem, pixels: np.ndarray) -> tuple[Any, ...]:
+    """What `iteration.iterate` calls the frame, in the types that it is compiled for."""
+    omega, codes = np.ascontiguousarray(problem.carrier, np.float32), np.ascontiguousarray(pixels, np.uint16)
+    return omega, np.ascontiguousarray(problem.trust), codes, _table(problem.response), int(problem.response.low)

@@ -1,191 +1,261 @@
-"""The streaming iteration over one tile, compiled by numba: the stages of `streaming.py`, fused row by row.
+"""The streaming iteration over one tile: the stages of `streaming.py`, fused into one loop along a row.
 
-A tile's row holds its planes one after another, STRIDE floats apart. Because that distance is a constant, LLVM can
-prove that the planes do not overlap, which it needs in order to vectorise. Loops run over whole vectors, so they
-also compute a few columns past the tile's width, which nothing reads.
-
-numba's cache watches this file alone: touch it after changing a constant that it imports.
+Rows pass through a ring that stays in the cache, and each iteration runs two rows behind the one before. So a pass of
+many iterations reads the frame once and writes it once. In the ring, angles are in turns, which wrap by one rounding,
+and duals are in units of τ, so that shrink needs no threshold.
+Loops run over whole vectors, so they also compute a few columns past the tile's width, which nothing reads.
 """
 
 import math
-from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 from numpy import float32
 
-from fringetv_reference.streaming import DAMPING, NEIGHBOURS, SOFT_THRESHOLD
+from fringetv._backends.cpu.compiler import compiled, inlined
+from fringetv._backends.cpu.lanes import (
+    LANES,
+    larger,
+    left_of,
+    load,
+    nearest_whole,
+    reciprocal,
+    reciprocal_root,
+    spread,
+    store,
+)
+from fringetv_reference.problem import FULL_TRUST, Weights
+from fringetv_reference.streaming import DAMPING, NEIGHBOURS
 
-LANES = 16
-COLUMNS = 41 * LANES  # a tile's largest width: long enough to repay each loop's start, and within a level-2 cache
-MARGIN = 8  # floats before and after, for the neighbours beyond the border; keeps each plane aligned
-STRIDE = COLUMNS + 2 * MARGIN
+REACH = 2  # pixels that an iteration carries information: with that halo for each, a tile gives its own pixels exactly
+COLUMNS = 704  # a tile's largest width, halos included: 640 pixels of its own at 16 iterations
+STRIDE = COLUMNS + 16  # from one plane to the next, with room for the neighbour beyond the last column
 
-# The first column of a row's first, second and third plane, and the offset to a second or fourth set of three.
-P0, P1, P2 = (MARGIN + plane * STRIDE for plane in range(3))
-SET = 3 * STRIDE
-# `carried` (per iteration, from the row above): y flux, first sweep's δ, DAMPING / diagonal.
-# `scratch` (this row): x flux, y flux's difference, first sweep's δ, DAMPING / diagonal.
-SCRATCH = 4 * SET
+# A row of the ring: φ, a and b; their duals along x, and along y; ω, g and m.
+DUAL_X, DUAL_Y, OMEGA, G, M, ROW = (planes * STRIDE for planes in (3, 6, 9, 10, 11, 12))
+# What an iteration carries down from the row above, for each field: the flux, the first sweep's δ, and its share.
+DELTA, SHARE, CARRIED = (planes * STRIDE for planes in (3, 6, 9))
+A, B = STRIDE, 2 * STRIDE
 
 ZERO, ONE, TWO = float32(0), float32(1), float32(2)
 TURN, PER_TURN = float32(2 * math.pi), float32(0.5 / math.pi)
-_COS_TAIL = float32(1 / 40320 - (math.pi / 2) ** 2 / 3628800)  # the next term's value at the range's end, folded in
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
-    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return numba.njit(**options)(function)
+def _even_polynomial(function: Any) -> tuple[Any, ...]:
+    """Four coefficients, in t², of the fit to an even function on ±1/2 that interpolates at Chebyshev's points."""
+    fitted = np.polynomial.Chebyshev.interpolate(lambda square: function(np.sqrt(square)), 3, (0, 0.25))
+    return tuple(fitted.convert(kind=np.polynomial.Polynomial).coef.astype(float32))
 
 
-_inlined: Any = numba.njit(inline="always")
+# √2 cos πt and √2 sin πt / t, to 1e-5, from which the whole angle's cosine and sine take a product each.
+_HALF_COS = _even_polynomial(lambda t: math.sqrt(2) * np.cos(math.pi * t))
+_HALF_SIN = _even_polynomial(lambda t: math.sqrt(2) * math.pi * np.sinc(t))
 
 
-@_inlined
-def _wrap(angle: Any) -> Any:
+def work_floats(depth: int) -> int:
+    return (2 * depth + 2) * ROW + depth * CARRIED
+
+
+@inlined
+def cos_sin(turns: Any) -> tuple[Any, Any]:
+    """Of an angle within ±1/2 turn, or of lanes of them."""
+    square = turns * turns
+    cos = ((square * _HALF_COS[3] + _HALF_COS[2]) * square + _HALF_COS[1]) * square + _HALF_COS[0]
+    sin = (((square * _HALF_SIN[3] + _HALF_SIN[2]) * square + _HALF_SIN[1]) * square + _HALF_SIN[0]) * turns
+    return cos * cos - ONE, sin * cos
+
+
+def constants(weights: Weights) -> tuple[tuple[Any, ...], ...]:
+    """For each field: its unit over τ; κ / τ; 4 / τ; and the factors of δ and of its neighbours in `_sweeps`."""
+    tau, own, around = weights.threshold, (2 - DAMPING) * DAMPING, DAMPING**2 / weights.threshold
+    return tuple(
+        tuple(map(float32, (unit / tau, kappa / tau, NEIGHBOURS / tau, own / unit, around / unit)))
+        for unit, kappa in zip((2 * math.pi, 1, 1), weights.stiffness, strict=True)
+    )
+
+
+@inlined
+def _shrink(work: Any, at: int, carried: int, step_x: Any, step_y: Any, flux_before: Any, k: Any) -> tuple[Any, Any]:
+    """gradient and shrink for one field. Gives ∇·(2 s′ − s), and the flux along x for the next vector."""
+    old_x, old_y = load(work, at + DUAL_X), load(work, at + DUAL_Y)
+    w_x, w_y = step_x * k[0] + old_x, step_y * k[0] + old_y
+    factor = reciprocal_root(larger(w_x * w_x + w_y * w_y, ONE))
+    new_x, new_y = w_x * factor, w_y * factor
+    store(work, at + DUAL_X, new_x)
+    store(work, at + DUAL_Y, new_y)
+    flux_x, flux_y = new_x * TWO - old_x, new_y * TWO - old_y
+    divergence = flux_x - left_of(flux_before, flux_x) + (flux_y - load(work, carried))
+    store(work, carried, flux_y)
+    return divergence, flux_x
+
+
+@inlined
+def _finish(work: Any, at: int, carried: int, delta_before: Any, delta_below: Any) -> tuple[Any, Any]:
+    """A row's new value, once the δ below it is known, and its own δ."""
+    delta = load(work, carried + DELTA)
+    around = left_of(delta_before, delta) + load(work, carried + DELTA + 1) + delta_below
+    return load(work, carried + SHARE) * around + load(work, at), delta
+
+
+@inlined
+def _sweeps(
+    work: Any, at: int, above: int, carried: int, field: Any, source: Any, diagonal: Any, before: Any, k: Any
+) -> tuple[Any, Any]:
+    """Both jacobi_sweeps and update. With δ = source / diagonal and the damping D, together they add
+
+        D (2 − D) δ + share × Σ neighbours' δ,  where share = D² / diagonal.
+
+    This row gets its own term and that from above. Gives the finished row above, and its δ for the next vector.
+    """
+    inverse = reciprocal(diagonal)
+    delta, share = inverse * source, inverse * k[4]
+    finished, delta_above = _finish(work, above, carried, before, delta)
+    store(work, at, share * delta_above + (delta * k[3] + field))
+    store(work, carried + DELTA, delta)
+    store(work, carried + SHARE, share)
+    return finished, delta_above
+
+
+@compiled
+def _advance_row(work: Any, above: int, row: int, below: int, carried: int, width: int, constants: Any) -> None:
+    """Take one iteration over a row, which finishes the row above."""
+    for_phase, for_a, for_b = constants
+    for plane in (0, A, B):
+        work[row + plane + width] = work[row + plane + width - 1]
+    flux_phase = flux_a = flux_b = spread(ZERO)
+    delta_phase, delta_a = spread(work[carried + DELTA]), spread(work[carried + DELTA + A])
+    delta_b = spread(work[carried + DELTA + B])
+    for x in range(0, width, LANES):
+        at, up, down, held = row + x, above + x, below + x, carried + x
+        phase, a, b = load(work, at), load(work, at + A), load(work, at + B)
+
+        # data_term: c = ∂e/∂d is −b sin ψ, 1 and cos ψ.
+        psi = load(work, at + OMEGA) + phase
+        cos, sin = cos_sin(psi - nearest_whole(psi))
+        residual, slope, m = b * cos + a - load(work, at + G), b * sin, load(work, at + M)
+
+        step_x, step_y = load(work, at + 1) - phase, load(work, down) - phase
+        step_x, step_y = step_x - nearest_whole(step_x), step_y - nearest_whole(step_y)
+        divergence, flux_phase = _shrink(work, at, held, step_x, step_y, flux_phase, for_phase)
+        weighted = m * for_phase[1] * slope
+        source, diagonal = weighted * residual + divergence, weighted * slope + for_phase[2]
+        finished, delta_phase = _sweeps(work, at, up, held, phase, source, diagonal, delta_phase, for_phase)
+        store(work, up, finished)
+
+        step_x, step_y = load(work, at + A + 1) - a, load(work, down + A) - a
+        divergence, flux_a = _shrink(work, at + A, held + A, step_x, step_y, flux_a, for_a)
+        weighted = m * for_a[1]
+        source, diagonal = divergence - weighted * residual, weighted + for_a[2]
+        finished, delta_a = _sweeps(work, at + A, up + A, held + A, a, source, diagonal, delta_a, for_a)
+        store(work, up + A, finished)
+
+        step_x, step_y = load(work, at + B + 1) - b, load(work, down + B) - b
+        divergence, flux_b = _shrink(work, at + B, held + B, step_x, step_y, flux_b, for_b)
+        weighted = m * for_b[1] * cos
+        source, diagonal = divergence - weighted * residual, weighted * cos + for_b[2]
+        finished, delta_b = _sweeps(work, at + B, up + B, held + B, b, source, diagonal, delta_b, for_b)
+        store(work, up + B, larger(finished, ZERO))
+    for plane in (0, A, B):
+        work[carried + DELTA + plane + width] = work[carried + DELTA + plane + width - 1]
+
+
+@compiled
+def _close_border(work: Any, row: int, carried: int, width: int, top: bool) -> None:
+    """Above the top row, and below the last, lies the row itself."""
+    for plane in (0, A, B):
+        delta = spread(work[carried + plane + DELTA])
+        for x in range(plane, plane + width, LANES):
+            own = load(work, carried + x + DELTA)
+            if top:
+                store(work, row + x, load(work, carried + x + SHARE) * own + load(work, row + x))
+            else:
+                finished, delta = _finish(work, row + x, carried + x, delta, own)
+                store(work, row + x, larger(finished, ZERO) if plane == B else finished)
+
+
+@inlined
+def _copy(target: Any, source: Any, factor: Any) -> None:
+    for x in range(len(source)):
+        target[x] = source[x] * factor
+
+
+@inlined
+def wrap(angle: Any) -> Any:
     return angle - TURN * np.rint(angle * PER_TURN)
 
 
-@_inlined
-def _cos_sin(angle: Any) -> tuple[Any, Any]:
-    """By Taylor series of the half angle, good to 1e-5. The library's functions would not vectorise."""
-    half = float32(0.5) * _wrap(angle)
-    q = half * half
-    sin = half * (
-        ONE + q * (float32(-1 / 6) + q * (float32(1 / 120) + q * (float32(-1 / 5040) + q * float32(1 / 362880))))
-    )
-    cos = ONE + q * (float32(-1 / 2) + q * (float32(1 / 24) + q * (float32(-1 / 720) + q * _COS_TAIL)))
-    return ONE - TWO * sin * sin, TWO * sin * cos
+@inlined
+def entry(code: Any, low: int) -> Any:
+    """A code's place in the table of g. One below the range lies beyond the table's end, as one above it does."""
+    return np.uint32(np.int32(code) - np.int32(low))
 
 
-@_inlined
-def _shrink(row: Any, below: Any, duals: Any, carried: Any, scratch: Any, plane: int, count: int, tau: Any) -> None:
-    """gradient and shrink for one field, leaving the parts of ∇·(2 s′ − s) in `scratch`."""
-    for column in range(count):
-        i = plane + column
-        step_x, step_y = row[i + 1] - row[i], below[i] - row[i]
-        if plane == P0:
-            step_x, step_y = _wrap(step_x), _wrap(step_y)
-        old_x, old_y = duals[i], duals[i + SET]
-        w_x, w_y = old_x + step_x, old_y + step_y
-        factor = tau / np.sqrt(max(w_x * w_x + w_y * w_y, tau * tau))
-        new_x, new_y = w_x * factor, w_y * factor
-        duals[i], duals[i + SET] = new_x, new_y
-        flux_y = TWO * new_y - old_y
-        scratch[i] = TWO * new_x - old_x
-        scratch[i + SET] = flux_y - carried[i]
-        carried[i] = flux_y
+@compiled
+def scale(g: Any, codes: Any, table: Any, low: int) -> None:
+    """A code out of range gets any g, since it has no weight."""
+    last = np.uint32(len(table) - 1)
+    for x in range(len(codes)):
+        g[x] = table[min(entry(codes[x], low), last)]
 
 
-@_inlined
-def _first_sweep(scratch: Any, i: int, pull: Any, curvature: Any) -> None:
-    share = float32(DAMPING) / (curvature + float32(NEIGHBOURS))
-    scratch[i + 2 * SET] = share * (pull + scratch[i] - scratch[i - 1] + scratch[i + SET])
-    scratch[i + 3 * SET] = share
+@compiled
+def _take_in(row: Any, y: int, left: int, right: int, state: Any, frame: Any) -> None:
+    """scale, and the row's state. `state` has the fields, and the duals unless this is the first pass."""
+    omega, trust, pixels, table, low = frame
+    for plane in range(9):
+        if plane < len(state):
+            _copy(row[plane * STRIDE :], state[plane, y, left:right], ONE if plane else PER_TURN)
+        else:
+            row[plane * STRIDE : plane * STRIDE + right - left] = 0
+    _copy(row[OMEGA:], omega[y, left:right], PER_TURN)
+    codes, levels, g_row, m_row = pixels[y, left:right], trust[y, left:right], row[G:], row[M:]
+    scale(g_row, codes, table, low)
+    for x in range(len(codes)):
+        weight = float32(np.int32(1 << levels[x])) * float32(2.0**-FULL_TRUST)
+        m_row[x] = weight if (levels[x] > 0) & (entry(codes[x], low) < np.uint32(len(table))) else ZERO
 
 
-@_inlined
-def _data_term(row: Any, inputs: Any, scratch: Any, count: int, stiffness: Any) -> None:
-    """data_term and the first jacobi_sweep for all three fields. `inputs` holds ω, g and m."""
-    for column in range(count):
-        cos, sin = _cos_sin(inputs[P0 + column] + row[P0 + column])
-        b, m = row[P2 + column], inputs[P2 + column]
-        shortfall = inputs[P1 + column] - row[P1 + column] - b * cos
-        c = -b * sin
-        phase, background, modulation = m * stiffness[0] * c, m * stiffness[1], m * stiffness[2] * cos
-        _first_sweep(scratch, P0 + column, phase * shortfall, phase * c)
-        _first_sweep(scratch, P1 + column, background * shortfall, background)
-        _first_sweep(scratch, P2 + column, modulation * shortfall, modulation * cos)
+@compiled
+def _give_out(row: Any, y: int, left: int, right: int, after: Any, surface: Any) -> None:
+    """The row's state; or from the last pass, its fields and the wrapped phase over the carrier."""
+    for plane in range(1, 9 if len(after) == 9 else 3):
+        _copy(after[plane, y, left:], row[plane * STRIDE : plane * STRIDE + right - left], ONE)
+    phase = after[0, y, left:right]
+    for x in range(len(phase)):
+        phase[x] = TURN * (row[x] - np.rint(row[x]))
+    if len(after) < 9:
+        wrapped, under = after[3, y, left:right], surface[y, left:right]
+        for x in range(len(phase)):
+            wrapped[x] = wrap(under[x] + phase[x])
 
 
-@_inlined
-def _in_range(value: Any, plane: int) -> Any:
-    return _wrap(value) if plane == P0 else max(value, ZERO) if plane == P2 else value
-
-
-@_inlined
-def _second_sweep(above: Any, row: Any, carried: Any, scratch: Any, plane: int, count: int) -> None:
-    """The second jacobi_sweep and update: this row gets all but the term from below, and completes the row above.
-
-    With δ from the first sweep, the second gives (2 − DAMPING) δ + share × Σ neighbours' δ.
-    """
-    for column in range(count):
-        i = plane + column
-        delta, share = scratch[i + 2 * SET], scratch[i + 3 * SET]
-        around = scratch[i + 2 * SET - 1] + scratch[i + 2 * SET + 1] + carried[i + SET]
-        above[i] = _in_range(above[i] + carried[i + 2 * SET] * delta, plane)
-        row[i] += float32(2 - DAMPING) * delta + share * around
-        carried[i + SET], carried[i + 2 * SET] = delta, share
-
-
-@_compiled
-def _advance_row(
-    fields: Any,
-    duals: Any,
-    inputs: Any,
-    carried: Any,
-    scratch: Any,
-    y: int,
-    width: int,
-    soft: bool,
-    tau: Any,
-    stiffness: Any,
-) -> None:
-    """Take one iteration over row y, which finishes row y − 1. `fields` has a spare last row, to stand above row 0."""
-    rows, count = len(duals), (width + LANES - 1) // LANES * LANES
-    above, row, below, dual = fields[y - 1], fields[y], fields[min(y + 1, rows - 1)], duals[y]
-    for plane in (P0, P1, P2):
-        row[plane + width] = row[plane + width - 1]
-    if y == 0:
-        carried[:] = 0
-    _shrink(row, below, dual, carried, scratch, P0, count, float32(SOFT_THRESHOLD) if soft else tau)
-    if soft:
-        for i in range(P0, P0 + count):
-            dual[i] = dual[i + SET] = 0
-    _shrink(row, below, dual, carried, scratch, P1, count, tau)
-    _shrink(row, below, dual, carried, scratch, P2, count, tau)
-    _data_term(row, inputs[y], scratch, count, stiffness)
-    for plane in (P0, P1, P2):
-        first = plane + 2 * SET
-        scratch[first - 1], scratch[first + width] = scratch[first], scratch[first + width - 1]
-        if y == 0:
-            for column in range(count):
-                carried[plane + SET + column] = scratch[first + column]
-    _second_sweep(above, row, carried, scratch, P0, count)
-    _second_sweep(above, row, carried, scratch, P1, count)
-    _second_sweep(above, row, carried, scratch, P2, count)
-    if y == rows - 1:
-        for plane in (P0, P1, P2):
-            for i in range(plane, plane + count):
-                row[i] = _in_range(row[i] + carried[i + 2 * SET] * carried[i + SET], plane)
-
-
-@_compiled
+@compiled
 def iterate(
-    fields: Any, duals: Any, inputs: Any, work: Any, width: int, depth: int, soft: int, tau: Any, stiffness: Any
+    work: Any, held: Any, owned: Any, depth: int, state: Any, after: Any, frame: Any, surface: Any, constants: Any
 ) -> None:
-    """`depth` iterations, the first `soft` of them soft, in one pass: each runs two rows behind the one before."""
-    rows = len(duals)
-    for front in range(rows + 2 * (depth - 1)):
+    """`depth` iterations over the part of the frame that a tile holds, as (top, bottom, left, right).
+
+    `after` receives the part that it owns. It has 9 planes for the next pass, or 4 after the last.
+    """
+    top, bottom, left, right = held
+    rows, slots = bottom - top, 2 * depth + 2
+    work[slots * ROW : slots * ROW + depth * CARRIED] = 0
+    for front in range(-1, rows + 2 * depth - 1):
+        if front + 1 < rows:
+            _take_in(work[(front + 1) % slots * ROW :], top + front + 1, left, right, state, frame)
         for stage in range(depth):
-            y = front - 2 * stage
+            y, carried = front - 2 * stage, slots * ROW + stage * CARRIED
+            needed = REACH * (depth - stage)  # each iteration needs less of the halo than the one before
             if 0 <= y < rows:
-                _advance_row(fields, duals, inputs, work[stage + 1], work[0], y, width, stage < soft, tau, stiffness)
-
-
-@_compiled
-def take_in(
-    fields: Any, inputs: Any, pixels: Any, trust: Any, g: Any, in_range: Any, weights: Any, piston: Any
-) -> None:
-    """scale and advance. `g` and `in_range` are tables over the codes, `weights` over the levels of trust."""
-    for y in range(len(pixels)):
-        row, planes, codes, levels = fields[y], inputs[y], pixels[y], trust[y]
-        for column in range(len(codes)):
-            planes[P1 + column] = g[codes[column]]
-            planes[P2 + column] = in_range[codes[column]] * weights[levels[column]]
-        for column in range(len(codes)):
-            row[P0 + column] = _wrap(row[P0 + column] + piston)
+                skipped = max(owned[2] - needed - left, 0) // LANES * LANES
+                ring, width = work[skipped:], min(owned[3] + needed, right) - left - skipped
+                # Row 0 finishes the ring's last slot by adding nothing to it, since nothing has been carried down yet.
+                above, row, below = (y - 1) % slots * ROW, y % slots * ROW, min(y + 1, rows - 1) % slots * ROW
+                _advance_row(ring, above, row, below, carried, width, constants)
+                if y == 0:
+                    _close_border(ring, row, carried, width, True)
+                if y == rows - 1:
+                    _close_border(ring, row, carried, width, False)
+        y = front - 2 * depth + 1
+        if owned[0] <= top + y < owned[1]:
+            _give_out(work[y % slots * ROW + owned[2] - left :], top + y, owned[2], owned[3], after, surface)

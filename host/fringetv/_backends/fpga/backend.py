@@ -3,6 +3,7 @@
 import sys
 import weakref
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -12,13 +13,15 @@ from fringetv._backends.fpga.buffers import Buffers
 from fringetv._backends.fpga.core import stream_settings
 from fringetv._backends.fpga.job import Job
 from fringetv._backends.fpga.snapshot import DeviceSnapshot
+from fringetv._backends.interface import CoreBackend
 from fringetv._errors import BackendError
 from fringetv._files.interrupts import uninterrupted
 from fringetv_reference.fixed import convert, word
 from fringetv_reference.problem import Problem
+from fringetv_reference.start.plan import Start
 
 
-class FpgaBackend:
+class FpgaBackend(CoreBackend):
     """One frame is in flight at most. If it fails, reading it raises, and so does the next call if nobody has read it.
 
     After that the stream goes on from the last good frame.
@@ -51,6 +54,9 @@ class FpgaBackend:
             self._vacate(self._side)
             self._buffers.words(self._side)[...] = words  # pynq flushes what it sends
             self._settings = settings
+
+    def solve(self, begun: Start, iterations: int) -> DeviceSnapshot:
+        return cast(DeviceSnapshot, super().solve(begun, iterations))
 
     def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> DeviceSnapshot:
         if self._buffers is None:

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fringetv._backends.interface import ArraySnapshot, Backend, Snapshot
+from fringetv._backends.interface import Backend, Snapshot
 from fringetv._errors import BackendError, FallbackWarning, SettingsError
-from fringetv_reference.problem import Problem
+from fringetv_reference.start.plan import Lock, Plan, Start
 
 if TYPE_CHECKING:
     from fringetv._backends.fpga.backend import FpgaBackend
     from fringetv._backends.fpga.snapshot import DeviceSnapshot
 
-Frame = tuple[np.ndarray, int, float, int]  # the arguments of `run`
+Frame = tuple[Start, int]  # the arguments of `solve`
 Retreat = Callable[[Exception], tuple[Backend, str]]  # from the cause to the CPU backend and the warning's text
 
 
@@ -42,6 +42,10 @@ class _Promise:
         """As absent as the CPU's, if it was the CPU that ran."""
         return self._snapshot().clocks  # type: ignore[attr-defined]
 
+    @property
+    def wrapped(self) -> np.ndarray | None:
+        return self._snapshot().wrapped
+
     def fields(self) -> np.ndarray:
         return self._snapshot().fields()
 
@@ -61,32 +65,20 @@ class FallbackBackend:
         self._lock = threading.RLock()  # a reader on another thread may be the one that finds the fault
         self._cpu: Backend | None = None
         self._in_flight: _InFlight | None = None
-        self._before: Snapshot | None = (
-            None  # the fields that the board's next frame, or the one in flight, starts from
-        )
 
-    def start(self, problem: Problem, fields: np.ndarray) -> None:
+    def begin(self, pixels: np.ndarray, plan: Plan) -> tuple[Start, Lock]:
+        with self._lock:
+            self._settle()
+            return (self._cpu or self._board).begin(pixels, plan)
+
+    def solve(self, begun: Start, iterations: int) -> Snapshot:
         with self._lock:
             self._settle()
             if self._cpu is not None:
-                return self._cpu.start(problem, fields)
+                return self._cpu.solve(begun, iterations)
+            promise, frame = _Promise(self._settle), (begun, iterations)
             try:
-                self._board.start(problem, fields)
-            except (BackendError, SettingsError) as fault:
-                cpu, warning = self._retreat(fault)
-                cpu.start(problem, fields)
-                return self._hand_over(cpu, warning)
-            self._problem, self._before = problem, ArraySnapshot("fpga", fields.copy())
-            return None
-
-    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
-        with self._lock:
-            self._settle()
-            if self._cpu is not None:
-                return self._cpu.run(pixels, iterations, piston, soft)
-            promise, frame = _Promise(self._settle), (pixels, iterations, piston, soft)
-            try:
-                self._in_flight = _InFlight(promise, self._board.run(*frame), frame)
+                self._in_flight = _InFlight(promise, self._board.solve(*frame), frame)
             except (BackendError, SettingsError) as fault:
                 self._redo(promise, frame, fault)
             return promise
@@ -95,7 +87,6 @@ class FallbackBackend:
         with self._lock:
             try:
                 self._settle()
-                self._before = None  # so that it is not copied out of the device for nobody
             finally:
                 self._board.close()
                 if self._cpu is not None:
@@ -113,17 +104,11 @@ class FallbackBackend:
                 self._redo(promise, frame, fault)
             else:
                 promise.keep(snapshot)
-                self._before, self._in_flight = snapshot, None
+                self._in_flight = None
 
     def _redo(self, promise: _Promise, frame: Frame, fault: Exception) -> None:
-        if self._before is None:  # closed, or never started: the caller's mistake, and not the board's
-            raise fault
         cpu, warning = self._retreat(fault)
-        cpu.start(self._problem, self._before.fields())
-        promise.keep(cpu.run(*frame))
-        self._hand_over(cpu, warning)
-
-    def _hand_over(self, cpu: Backend, warning: str) -> None:
-        self._cpu, self._in_flight, self._before = cpu, None, None
+        promise.keep(cpu.solve(*frame))
+        self._cpu, self._in_flight = cpu, None
         self._board.close()
         warnings.warn(warning, FallbackWarning, stacklevel=2)  # last, since a filter may turn it into an exception

@@ -1,4 +1,4 @@
-"""Hold a backend to the golden vectors, and time it on a stream."""
+"""Hold a backend to the golden vectors, and time it."""
 
 import time
 from collections.abc import Iterator
@@ -8,16 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from fringetv._backends.fixed import FixedBackend
-from fringetv._backends.interface import Backend
-from fringetv._options import SOFT_SHARE, WARM_ITERATIONS
+from fringetv._backends.interface import Backend, CoreBackend, Snapshot
+from fringetv._options import WARM_ITERATIONS
 from fringetv_reference.fixed import golden
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import PHASE, Problem
+from fringetv_reference.start.plan import Start
 
 BIT_EXACT = ("fpga", "sim", "fixed")
 FLOAT_TOLERANCE = 1e-3  # in radians, and in modulations: far above float32's rounding, and far below any real mistake
 VIDEO_SHAPE, SIMULATED_SHAPE = (480, 640), (60, 80)
-LARGE_ITERATIONS, LARGE_SOFT = 9, 5  # more than one pass on every board
+LARGE_ITERATIONS = 9  # more than one pass on every board
 TIMING_SECONDS = 1.0
 
 
@@ -54,33 +55,40 @@ def _shape_for(name: str) -> tuple[int, int]:
     return SIMULATED_SHAPE if name == "sim" else VIDEO_SHAPE
 
 
+def _as_start(problem: Problem, fields: np.ndarray, pixels: np.ndarray) -> Start:
+    trusted = problem.trust > 0
+    return Start(problem, pixels, fields, np.zeros(pixels.shape, np.float32), trusted, ~trusted)
+
+
+def _replay(backend: Backend, vector: golden.Vector) -> Iterator[Snapshot]:
+    """A vector's later frames go on from the state before them, which only the core and its models can."""
+    first, *later = vector.steps
+    yield backend.solve(_as_start(vector.problem, vector.fields, first.pixels), first.iterations)
+    if isinstance(backend, CoreBackend):
+        yield from (backend.run(step.pixels, step.iterations, step.piston, step.soft) for step in later)
+
+
 def checks(name: str, backend: Backend) -> Iterator[Check]:
     exact = name in BIT_EXACT
     for vector in golden.load():
-        backend.start(vector.problem, vector.fields)
-        for index, step in enumerate(vector.steps, 1):
-            found = backend.run(step.pixels, step.iterations, step.piston, step.soft).fields()
-            yield _compare(f"{vector.name}, frame {index}", found, step.exact if exact else step.reference, exact)
+        for index, (snapshot, step) in enumerate(zip(_replay(backend, vector), vector.steps, strict=False), 1):
+            expected = step.exact if exact else step.reference
+            yield _compare(f"{vector.name}, frame {index}", snapshot.fields(), expected, exact)
     if name in ("fpga", "sim"):
         rows, columns = shape = _shape_for(name)
-        problem, fields, pixels = _large(shape)
-        results = []
-        for each in (backend, FixedBackend()):
-            each.start(problem, fields)
-            results.append(each.run(pixels, LARGE_ITERATIONS, 0.0, LARGE_SOFT).fields())
-        yield _compare(f"{columns}x{rows}, against fixed", results[0], results[1], exact)
+        begun = _as_start(*_large(shape))
+        found, expected = (each.solve(begun, LARGE_ITERATIONS).fields() for each in (backend, FixedBackend()))
+        yield _compare(f"{columns}x{rows}, against fixed", found, expected, exact)
 
 
 def speed(name: str, backend: Backend) -> str:
-    """The backend's rate on a running stream whose results nobody reads."""
+    """How many frames a second the backend iterates on and hands back. The start of each is not in it."""
     rows, columns = shape = _shape_for(name)
-    problem, fields, pixels = _large(shape)
-    backend.start(problem, fields)
-    corner = np.zeros(1, np.intp)
+    begun = _as_start(*_large(shape))
     frames, began = 0, time.perf_counter()
     while (seconds := time.perf_counter() - began) < TIMING_SECONDS or not frames:
-        snapshot = backend.run(pixels, WARM_ITERATIONS, 0.0, int(SOFT_SHARE * WARM_ITERATIONS))
-        snapshot.sample(corner)  # which waits for the frame
+        snapshot = backend.solve(begun, WARM_ITERATIONS)
+        snapshot.fields()
         frames += 1
     clocks = f", {snapshot.clocks:,} clocks a frame" if hasattr(snapshot, "clocks") else ""
     return f"{frames / seconds:.3g} frames a second at {columns}x{rows} and {WARM_ITERATIONS} iterations{clocks}"

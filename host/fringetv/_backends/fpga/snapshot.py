@@ -12,6 +12,8 @@ from fringetv_reference.fixed.word import LANES, unpack_fields
 
 
 class DeviceSnapshot:
+    wrapped = None
+
     def __init__(self, backend: str, job: Job, buffers: Buffers, side: int) -> None:
         self.backend = backend
         self._job, self._side = job, side

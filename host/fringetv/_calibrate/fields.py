@@ -1,24 +1,22 @@
-"""The fields from which the iteration starts: a quadrature estimate in the smallest window that the noise allows."""
+"""The fields from which a single frame starts: a quadrature estimate in the smallest window that the noise allows."""
 
 import numpy as np
 
 from fringetv._calibrate.fit import CACHED, fit, moments
+from fringetv._calibrate.fringes import Fringes
 from fringetv._calibrate.grid import Grid, blur_reach, fill, resample
-from fringetv._calibrate.noise import steady_window
-from fringetv._calibrate.tracking import Tracker
+from fringetv._calibrate.windows import BLOCK, NARROWEST, deviations
 
 # In periods. Across the fringes the window must see enough of a period to tell a from b; along them it need not.
 ACROSS, ALONG = 0.2, 0.07
-BLOCK = 1 / 8
 SHORT_PERIOD = 7  # pixels; from here blocks of two lose nothing that the iteration does not restore
-NARROWEST = 0.65  # pixels
 
 
-def start_fields(image: np.ndarray, usable: np.ndarray, weight: np.ndarray | float, tracker: Tracker) -> np.ndarray:
+def start_fields(image: np.ndarray, usable: np.ndarray, weight: np.ndarray | float, fringes: Fringes) -> np.ndarray:
     """φ, a and b, (3, rows, columns), in the image's units. Where nothing is usable they continue smoothly."""
-    step = max(round(BLOCK * tracker.period), 2 if tracker.period >= SHORT_PERIOD else 1)
+    step = max(round(BLOCK * fringes.period), 2 if fringes.period >= SHORT_PERIOD else 1)
     grid = Grid(image.shape, min(step, min(image.shape) // 2))
-    background, x, y = _quadrature(image, usable * weight if np.ndim(weight) else usable, tracker, grid)
+    background, x, y = _quadrature(image, usable * weight if np.ndim(weight) else usable, fringes, grid)
     cover = np.minimum(2 * grid.pool(usable.astype(np.float32)), 1)
     modulation = np.sqrt(x * x + y * y)
     fields = np.empty((3, *image.shape), np.float32)
@@ -29,24 +27,14 @@ def start_fields(image: np.ndarray, usable: np.ndarray, weight: np.ndarray | flo
     return fields
 
 
-def _window(tracker: Tracker) -> np.ndarray:
-    """The deviations (rows, columns) at the typical period, in pixels."""
-    heading = tracker.heading()
-    window = tracker.period * np.hypot(ACROSS * heading, ALONG * heading[::-1])
-    # Noise asks for an area. A window that has to grow far beyond a period's needs becomes round.
-    size = np.sqrt(window.prod())
-    growth = max(1, max(NARROWEST, steady_window(tracker.band_noise)) / size)
-    return growth * size * (window / size) ** min(1, 2 / growth)
-
-
-def _quadrature(image: np.ndarray, weight: np.ndarray, tracker: Tracker, grid: Grid) -> np.ndarray:
+def _quadrature(image: np.ndarray, weight: np.ndarray, fringes: Fringes, grid: Grid) -> np.ndarray:
     """a, b cos φ and b sin φ on `grid`. In bands of rows, since the sums of a whole frame are its largest arrays."""
-    window = _window(tracker)
+    window = deviations(fringes.period, fringes.heading(), fringes.band_noise, ACROSS, ALONG)
     # Where the local period is half or twice the typical one, so is the window.
-    octaves = -np.log2(abs(tracker.frequencies) * np.float32(tracker.period) + np.float32(1e-6))
+    octaves = -np.log2(abs(fringes.frequencies) * np.float32(fringes.period) + np.float32(1e-6))
     shares = {2.0**side: np.clip(1.25 * side * octaves - 0.25, 0, 1) for side in (-1, 1)}
     shares = {scale: share for scale, share in shares.items() if share.any()}
-    ys, xs = ((grid.centres(axis) + 0.5) / tracker.grid.step - 0.5 for axis in (0, 1))
+    ys, xs = ((grid.centres(axis) + 0.5) / fringes.grid.step - 0.5 for axis in (0, 1))
     reach = blur_reach(max(window[0] * max([1, *shares]), NARROWEST) / grid.step)
     band = max(CACHED // 3 // grid.shape[1], 8 * reach, 1)
 
@@ -60,7 +48,7 @@ def _quadrature(image: np.ndarray, weight: np.ndarray, tracker: Tracker, grid: G
         above = min(top, reach)
         rows, kept = slice((top - above) * grid.step, (top + band + reach) * grid.step), slice(above, above + band)
         part = Grid(image[rows].shape, grid.step)
-        sums = moments(image[rows], weight[rows], tracker.omega[rows], part)
+        sums = moments(image[rows], weight[rows], fringes.omega[rows], part)
         blend = estimate(sums, part, 1, kept)
         for scale, share in shares.items():
             local = resample(share[: int(ys[min(top + band, len(ys)) - 1]) + 2], ys[top : top + band], xs)

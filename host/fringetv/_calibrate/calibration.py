@@ -1,0 +1,137 @@
+"""What a first frame tells of the set-up, and what follows from that for each later frame."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fringetv._calibrate.carrier import SAME_CARRIER, Carrier
+from fringetv._calibrate.grid import Grid, scattered
+from fringetv._calibrate.shadows import shadow_ranges
+from fringetv._calibrate.units import Units
+from fringetv._calibrate.weights import choose_weights
+from fringetv._calibrate.windows import Spacing, deviations, stream_windows
+from fringetv._options import Options
+from fringetv_reference.problem import Weights
+from fringetv_reference.start.gain import Exposure, gain
+from fringetv_reference.start.plan import CELL, Lock, Plan
+
+PAIRS = 2048  # give the exposure to 2%, and the weights' steps are a factor of two
+# A streamed frame's least window, in periods; chosen for the least error in `benchmarks/streams.py`.
+ACROSS, ALONG = 0.25, 0.12
+STEEP_ACROSS = 0.5  # on a steep background: this passes under 1% of its slope into the fringes
+LONE_MARGIN = 0.2  # of the frame's range, as in `codes.lone_pixels`
+# Of the fringes that the first frame had. Noise passes for steady fringes in up to 3% of a frame.
+FEWEST_STEADY = 0.1
+WIDEST_RATIO = 1e6  # of exposures: beyond it the arithmetic on a frame's values may overflow
+
+
+class Setting(NamedTuple):
+    """What one frame is solved with."""
+
+    units: Units
+    weights: Weights
+    period: float
+    noise: float  # over the modulation
+    modulation: float  # the typical one; this and the next in the frame's units
+    shadow_level: float
+
+    def report(self) -> dict[str, Any]:
+        """By the names of the options."""
+        units, weights = self.units, self.weights
+        return {
+            "period": self.period,
+            "fidelity": weights.fidelity,
+            "penalty": weights.penalty,
+            "tv_weights": list(weights.tv),
+            "noise": self.noise * self.modulation,
+            "gamma": units.law.gamma,
+            "black_level": None if units.law.gamma == 1 else units.value_of(units.law.black),
+            "shadow_level": self.shadow_level,
+            "saturation": units.coding.saturation,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    options: Options
+    carrier: Carrier
+    mask: np.ndarray  # True where the user, and the reference, allow fringes
+    setting: Setting  # these and the rest are the first frame's
+    spacing: Spacing
+    exposure: Exposure | None
+    band_noise: float  # over the modulation
+    sensor_noise: float  # in the frame's units
+    steep_background: bool
+    valid_share: float
+
+    @cached_property
+    def _angle(self) -> np.ndarray:
+        return np.ascontiguousarray(self.carrier.angle(self.mask.shape))
+
+    @cached_property
+    def cell_slopes(self) -> np.ndarray:
+        """The carrier's, in each cell of the coarse ω."""
+        return self.carrier.slopes(Grid(self.mask.shape, CELL))
+
+    def mismatch(self, frame: np.ndarray) -> str | None:
+        """Why this frame cannot be of the same set-up, if it cannot."""
+        if frame.shape != self.mask.shape:
+            return "the frame's size changed"
+        return None if frame.dtype == self.setting.units.coding.dtype else "the frame's type changed"
+
+    def plan(self, frame: np.ndarray, nodes: np.ndarray, spacing: Spacing) -> tuple[Setting, Plan]:
+        """For a later frame, under the coarse ω `nodes`, whose fringes have that `spacing`."""
+        options, first = self.options, self.setting
+        units, ratio = self._exposed(exposure_of(frame, self.mask, spacing))
+        # Shot noise goes with the root of the light, halfway between a dimmed lamp's read noise and a camera's gain.
+        relative = 1 / (math.sqrt(ratio) if options.noise is None else ratio)
+        noise, modulation = first.noise * relative, first.modulation * ratio
+        level = first.shadow_level * (ratio if options.shadow_level is None else 1)
+        setting = Setting(units, choose_weights(options, noise), spacing.period, noise, modulation, level)
+
+        across = STEEP_ACROSS if self.steep_background else ACROSS
+        window = deviations(spacing.period, spacing.heading, self.band_noise * relative, across, ALONG)
+        windows, unit = stream_windows(spacing, np.minimum(window, max(frame.shape))), units.coding.unit
+        sensor_noise = self.sensor_noise * math.sqrt(max(ratio, 1))
+        flat = shadow_ranges(windows.shadow, sensor_noise / unit, modulation / unit, level / unit)
+        margin = min(math.ceil(LONE_MARGIN * units.span / unit), 2**16)
+        return setting, Plan(self._angle, nodes, self.mask, units.response(), setting.weights, windows, flat, margin)
+
+    def lost(self, lock: Lock, spacing: Spacing) -> str | None:
+        """Why the carrier counts as lost, if it does."""
+        if lock.share < FEWEST_STEADY * self.valid_share:
+            return "no fringes follow the carrier"
+        if abs(lock.detuning) > SAME_CARRIER * 2 * math.pi / spacing.period:
+            return "the fringes' period or direction jumped"
+        return None
+
+    def _exposed(self, exposure: Exposure | None) -> tuple[Units, float]:
+        """The units in which a frame of this exposure looks like the first, and its modulation over the first's."""
+        units, first = self.setting.units, self.exposure
+        if exposure is None or first is None or not 1 / WIDEST_RATIO < exposure.swing / first.swing < WIDEST_RATIO:
+            return units, 1.0
+        ratio = exposure.swing / first.swing
+        if units.law.gamma == 1:
+            return units.exposed(ratio, exposure.level - ratio * first.level), ratio
+        return units.exposed(ratio, (1 - ratio) * units.value_of(units.law.black)), ratio  # black must stay black
+
+
+def exposure_of(frame: np.ndarray, mask: np.ndarray | None, spacing: Spacing) -> Exposure | None:
+    axis = int(spacing.heading.argmax())
+    half_period = spacing.period / spacing.heading[axis] / 2
+    hop = min(max(round(half_period), 1), frame.shape[axis] - 1)
+    first, second = _pairs(frame.shape, axis, hop)
+    allowed = np.s_[:] if mask is None else mask[first] & mask[second]
+    found = gain(frame[first][allowed].astype(float), frame[second][allowed].astype(float))
+    # Whole pixels are not quite half a period apart, by a share that changes as the fringes drift.
+    return found and found._replace(swing=found.swing / math.sin(math.pi / 2 * min(hop / half_period, 1.5)))
+
+
+@lru_cache(maxsize=8)
+def _pairs(shape: tuple[int, ...], axis: int, hop: int) -> tuple[tuple[np.ndarray, np.ndarray], ...]:
+    down, right = (0, hop) if axis else (hop, 0)
+    rows, columns = np.divmod(scattered((shape[0] - down) * (shape[1] - right), PAIRS), shape[1] - right)
+    return (rows, columns), (rows + down, columns + right)
