@@ -11,6 +11,12 @@ def wrap(angle: np.ndarray) -> np.ndarray:
     return angle - 2 * np.pi * np.rint(angle / (2 * np.pi))
 
 
+def shifted(field: np.ndarray, offset: int, axis: int) -> np.ndarray:
+    """The value `offset` pixels further along an axis, or that on the border."""
+    size = field.shape[axis]
+    return field.take(np.clip(np.arange(size) + offset, 0, size - 1), axis)
+
+
 def forward_differences(field: np.ndarray) -> np.ndarray:
     """∇field: each pixel's step to the right and downwards, zero across the last column and row."""
     steps = np.zeros((*field.shape[:-2], 2, *field.shape[-2:]), field.dtype)

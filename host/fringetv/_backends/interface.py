@@ -20,7 +20,7 @@ class Snapshot(Protocol):
 
     @property
     def wrapped(self) -> np.ndarray | None:
-        """The start's surface plus φ, within ±π, if the backend has it ready."""
+        """The start's surface plus φ after `edges.sharpen`, within ±π, if the backend has run that stage too."""
 
     def fields(self) -> np.ndarray:
         """(3, rows, columns) float32, which the caller does not change."""

@@ -14,11 +14,13 @@ from fringetv._calibrate.units import Units
 from fringetv._calibrate.weights import choose_weights
 from fringetv._calibrate.windows import Spacing, deviations, stream_windows
 from fringetv._options import Options
+from fringetv_reference.edges import precision_of
 from fringetv_reference.problem import Weights
 from fringetv_reference.start.gain import Exposure, gain
 from fringetv_reference.start.plan import CELL, Lock, Plan
 
-PAIRS = 2048  # give the exposure to 2%, and the weights' steps are a factor of two
+RUNS = 1024  # give the modulation to 2% and the noise to 4%, and the weights' steps are a factor of two
+QUIETEST = 0.01  # of the swing: noise below this is rounding or the fringes' own leak, and changes λ by a tenth at most
 # A streamed frame's least window, in periods; chosen for the least error in `benchmarks/streams.py`.
 ACROSS, ALONG = 0.25, 0.12
 STEEP_ACROSS = 0.5  # on a steep background: this passes under 1% of its slope into the fringes
@@ -85,9 +87,8 @@ class Calibration:
     def plan(self, frame: np.ndarray, nodes: np.ndarray, spacing: Spacing) -> tuple[Setting, Plan]:
         """For a later frame, under the coarse ω `nodes`, whose fringes have that `spacing`."""
         options, first = self.options, self.setting
-        units, ratio = self._exposed(exposure_of(frame, self.mask, spacing))
-        # Shot noise goes with the root of the light, halfway between a dimmed lamp's read noise and a camera's gain.
-        relative = 1 / (math.sqrt(ratio) if options.noise is None else ratio)
+        units, ratio, noise_ratio = self._exposed(exposure_of(frame, self.mask, spacing))
+        relative = (noise_ratio if options.noise is None else 1) / ratio
         noise, modulation = first.noise * relative, first.modulation * ratio
         level = first.shadow_level * (ratio if options.shadow_level is None else 1)
         setting = Setting(units, choose_weights(options, noise), spacing.period, noise, modulation, level)
@@ -95,10 +96,10 @@ class Calibration:
         across = STEEP_ACROSS if self.steep_background else ACROSS
         window = deviations(spacing.period, spacing.heading, self.band_noise * relative, across, ALONG)
         windows, unit = stream_windows(spacing, np.minimum(window, max(frame.shape))), units.coding.unit
-        sensor_noise = self.sensor_noise * math.sqrt(max(ratio, 1))
-        flat = shadow_ranges(windows.shadow, sensor_noise / unit, modulation / unit, level / unit)
+        flat = shadow_ranges(windows.shadow, self.sensor_noise * noise_ratio / unit, modulation / unit, level / unit)
         margin = min(math.ceil(LONE_MARGIN * units.span / unit), 2**16)
-        return setting, Plan(self._angle, nodes, self.mask, units.response(), setting.weights, windows, flat, margin)
+        response, precision = units.response(), precision_of(noise)
+        return setting, Plan(self._angle, nodes, self.mask, response, setting.weights, windows, flat, margin, precision)
 
     def lost(self, lock: Lock, spacing: Spacing) -> str | None:
         """Why the carrier counts as lost, if it does."""
@@ -108,30 +109,35 @@ class Calibration:
             return "the fringes' period or direction jumped"
         return None
 
-    def _exposed(self, exposure: Exposure | None) -> tuple[Units, float]:
-        """The units in which a frame of this exposure looks like the first, and its modulation over the first's."""
+    def _exposed(self, exposure: Exposure | None) -> tuple[Units, float, float]:
+        """Units in which a frame of this exposure looks like the first, and the ratios of modulation and noise."""
         units, first = self.setting.units, self.exposure
         if exposure is None or first is None or not 1 / WIDEST_RATIO < exposure.swing / first.swing < WIDEST_RATIO:
-            return units, 1.0
+            return units, 1.0, 1.0
         ratio = exposure.swing / first.swing
-        if units.law.gamma == 1:
-            return units.exposed(ratio, exposure.level - ratio * first.level), ratio
-        return units.exposed(ratio, (1 - ratio) * units.value_of(units.law.black)), ratio  # black must stay black
+        noise, first_noise = (math.hypot(each.noise, QUIETEST * each.swing) for each in (exposure, first))
+        # Under a power law, black must stay black.
+        shift = (
+            exposure.level - ratio * first.level
+            if units.law.gamma == 1
+            else (1 - ratio) * units.value_of(units.law.black)
+        )
+        return units.exposed(ratio, shift), ratio, noise / first_noise
 
 
 def exposure_of(frame: np.ndarray, mask: np.ndarray | None, spacing: Spacing) -> Exposure | None:
     axis = int(spacing.heading.argmax())
-    half_period = spacing.period / spacing.heading[axis] / 2
-    hop = min(max(round(half_period), 1), frame.shape[axis] - 1)
-    first, second = _pairs(frame.shape, axis, hop)
-    allowed = np.s_[:] if mask is None else mask[first] & mask[second]
-    found = gain(frame[first][allowed].astype(float), frame[second][allowed].astype(float))
-    # Whole pixels are not quite half a period apart, by a share that changes as the fringes drift.
-    return found and found._replace(swing=found.swing / math.sin(math.pi / 2 * min(hop / half_period, 1.5)))
+    slope = 2 * math.pi * spacing.heading[axis] / spacing.period
+    hop = max(round(math.pi / slope), 1)
+    points = _runs(frame.shape, axis, hop)
+    if mask is not None:
+        points = points[:, mask.take(points[0]) & mask.take(points[-1])]
+    return gain(frame.take(points).astype(float), slope, hop)
 
 
 @lru_cache(maxsize=8)
-def _pairs(shape: tuple[int, ...], axis: int, hop: int) -> tuple[tuple[np.ndarray, np.ndarray], ...]:
-    down, right = (0, hop) if axis else (hop, 0)
-    rows, columns = np.divmod(scattered((shape[0] - down) * (shape[1] - right), PAIRS), shape[1] - right)
-    return (rows, columns), (rows + down, columns + right)
+def _runs(shape: tuple[int, ...], axis: int, hop: int) -> np.ndarray:
+    """The flat indices that `gain` wants."""
+    offsets, first = np.array([0, 1, 2, 3, hop]), scattered(shape[0] * shape[1], RUNS)
+    fits = np.divmod(first, shape[1])[axis] + offsets.max() < shape[axis]
+    return first[fits] + offsets[:, None] * (1 if axis else shape[1])

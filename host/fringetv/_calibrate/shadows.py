@@ -9,7 +9,7 @@ from fringetv._calibrate.fit import Fit
 from fringetv._calibrate.grid import Grid, grow, scattered, thinned
 
 FAINT = 0.015  # of the strong fringes' modulation: the default level below which a region counts as unlit
-# The modulations that noise may add to a shadow's range: half of the least that fringes span in a box, and in half a box.
+# Modulations that noise may add to a shadow's range: half of the least that fringes span in a box, and in half a box.
 NOISIEST = (0.7, 0.25)
 ROUNDING = 1 / 12  # the variance that rounding to whole codes adds
 

@@ -1,11 +1,7 @@
-"""Decide which side of a step each pixel on it belongs to.
+"""Decide which side of a step each pixel on it belongs to, in a frame that was calibrated on.
 
-Total variation costs the same for a ramp as for a step, and cos ψ fits −ψ as well as ψ, so the iteration can leave a
-pixel on an edge between the two sides. Here each such pixel moves to the mean of its own phase and those beside the
-edge, weighted by how well each explains the frame. A real ramp is explained by neither side, and stays. Weights and
-not a choice, so that where the frame cannot tell, the error is least, and rounding cannot flip a pixel.
-
-Only a frame that was calibrated on gets this: its cost grows with the number of edges, and a stream's rate must not.
+It is the rule of `fringetv_reference.edges`, with the evidence gathered along the edge, which a stream has no time for.
+That counts where the noise is too strong for one pixel to tell the sides apart.
 """
 
 from dataclasses import dataclass
@@ -15,6 +11,7 @@ from itertools import permutations
 import numpy as np
 
 from fringetv_reference import streaming
+from fringetv_reference.edges import precision_of
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import PHASE, Response
 
@@ -23,7 +20,6 @@ STEEP = 0.3  # radians across two pixels at which an edge begins
 SIDE = 3  # pixels from an edge to the phase beside it
 ALONG = 5  # pixels each way along the edge, whose evidence is added in noise
 ALIKE = 0.5  # radians: one of those whose phase differs by more lies elsewhere on the edge
-FIELD_ERROR = 0.08  # the residual that the fields' own error leaves, over the modulation
 HEAVY_NOISE = 0.3  # over the modulation: from here a pixel alone says little, and the iteration's answer gains weight
 OWN_PRIOR = 0.15  # against 1 for each side
 BATCH = 4096  # edge pixels at a time, which bounds the memory
@@ -61,7 +57,7 @@ class EdgeJudge:
         noise_ratio = self.noise / HEAVY_NOISE
         reach = ALONG if noise_ratio > 0.25 else 0
         along = np.arange(-reach, reach + 1)[:, None]
-        precision = np.where(along == 0, 1, 0.75 * min(noise_ratio, 1) ** 2) / (2 * (FIELD_ERROR**2 + self.noise**2))
+        precision = np.where(along == 0, 1, 0.75 * min(noise_ratio, 1) ** 2) * precision_of(self.noise)
 
         pull, mass = np.zeros(len(edge)), np.full(len(edge), OWN_PRIOR * (1 + noise_ratio**4))
         # Each pixel's place across the edge, and along it: (index, number of indices, flat stride).

@@ -16,6 +16,7 @@ from fringetv._result import ARRAY_FIELDS, Result
 from fringetv._track import lattice
 from fringetv._track.track import Track, first_track, next_track
 from fringetv._track.turns import TURN
+from fringetv_reference.edges import sharpen
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import BACKGROUND, MODULATION, PHASE
 from fringetv_reference.start.plan import Start
@@ -130,6 +131,7 @@ class StreamedFrame(Finisher):
         super().__init__(calibration, setting, begun, snapshot)
         self._last = last
         self._track: Track | None = None
+        self._ready: np.ndarray | None = None
 
     def track(self) -> Track:
         if self._track is None:
@@ -139,10 +141,18 @@ class StreamedFrame(Finisher):
     def phase(self) -> np.ndarray:
         track, surface = self.track(), self._begun.surface
         at_nodes = track.phase - surface.take(lattice.indices(surface.shape)[0])
-        phase = spread_turns(self._snapshot.fields()[PHASE], at_nodes, track.measured)
+        phase = spread_turns(self._wrapped() - surface, at_nodes, track.measured)
         phase += surface
         return phase
 
     def wrapped(self) -> np.ndarray:
-        ready = self._snapshot.wrapped
-        return wrap(self._begun.surface + self._snapshot.fields()[PHASE]) if ready is None else ready
+        return self._wrapped().copy()  # the user may write to it
+
+    def _wrapped(self) -> np.ndarray:
+        if self._ready is None:
+            self._ready = self._snapshot.wrapped
+        if self._ready is None:
+            begun = self._begun
+            phi = sharpen(self._snapshot.fields(), begun.problem, begun.pixels, begun.edge_precision or 0.0)
+            self._ready = wrap(begun.surface + phi)
+        return self._ready

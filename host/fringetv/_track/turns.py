@@ -1,8 +1,8 @@
 """Count whole turns through time, region by region.
 
 Each node first goes the short way from its own last phase. That is wrong where a step has passed over it, a shadow has
-left it, or the scene has changed. So the nodes are grouped into patches that agree with each other, and those are joined
-in this order:
+left it, or the scene has changed. So the nodes are grouped into patches that agree with each other, and those are
+joined in this order:
 
 1. across tears: borders where the phase is smooth, and a turn has only just come between the sides;
 2. each to its own past, if it moved as one, and so a step can rise through any number of turns;
@@ -41,10 +41,8 @@ def count_turns(coarse: Coarse, surface: np.ndarray, last: np.ndarray, last_meas
         return phase
 
     sizes = [abs(wrap(rise)) for rise in rises]
-    step = np.clip(
-        STEP_MEDIANS * _median(np.concatenate([size[links] for size, links in zip(sizes, seen, strict=True)])),
-        *STEP_LIMITS,
-    )
+    every = np.concatenate([size[links] for size, links in zip(sizes, seen, strict=True)])
+    step = np.clip(STEP_MEDIANS * _median(every), *STEP_LIMITS)
     patches, count = _patches(measured, [links & (abs(rise) < step) for rise, links in zip(rises, seen, strict=True)])
     votes = []
     for (before, after), rise, size, links in zip(LINKS, rises, sizes, seen, strict=True):
@@ -70,7 +68,7 @@ def _patches(measured: np.ndarray, joined: list[np.ndarray]) -> tuple[np.ndarray
 
 
 def _pasts(patches: np.ndarray, count: int, change: np.ndarray) -> np.ndarray:
-    """The cost of joining each patch, from 1 on, to its own past. The whole part is the order, and larger goes first."""
+    """The cost of joining each patch, from 1 on, to its own past. Its whole part is the order; large ones go first."""
     nodes, x, y = (
         np.bincount(patches.ravel(), weights, count)[1:]
         for weights in (None, np.cos(change).ravel(), np.sin(change).ravel())

@@ -1,11 +1,13 @@
-"""A frame's exposure, from pairs of pixels half a period apart. It sets the response curve before the frame enters."""
+"""A frame's exposure, from short runs of pixels across the fringes. It sets the response and λ beforehand."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-# No pair weighs more than this quantile of them, so that outlines and hot pixels, which are fewer, decide nothing.
+# No run weighs more than this quantile of them, so that outlines and hot pixels, which are fewer, decide nothing.
 HEAVIEST = 0.95
+NORMAL_MEDIAN = 0.6745  # the median size of a standard normal value
 
 
 class Exposure(NamedTuple):
@@ -13,23 +15,30 @@ class Exposure(NamedTuple):
 
     level: float  # what the fringes swing about
     swing: float  # in proportion to their modulation
+    noise: float  # the deviation between neighbouring pixels
 
 
-def gain(first: np.ndarray, second: np.ndarray) -> Exposure | None:
-    """The pairs' median middle and difference, or None if no pair differs.
+def gain(runs: np.ndarray, slope: float, hop: int) -> Exposure | None:
+    """Medians over the runs, or None if all are flat. ω rises by `slope` radians from one pixel to the next.
 
-    Each pair is weighted by its difference, so that shadows, however large, count for next to nothing.
+    A column of `runs` has four neighbouring pixels, and then the one that lies `hop` from the first: about half a
+    period. Each is weighted by that pair's difference, so that shadows, however large, count for next to nothing.
     """
+    inner = 1 + 2 * math.cos(slope)  # the taps 1, −inner, inner, −1 cancel a constant and the fringes
     with np.errstate(over="ignore", invalid="ignore"):
-        differences, middles = abs(first - second), first / 2 + second / 2
-    kept = np.isfinite(differences) & (differences > 0)
+        differences, middles = abs(runs[0] - runs[4]), runs[0] / 2 + runs[4] / 2
+        residuals = abs(runs[0] - runs[3] - inner * (runs[1] - runs[2]))
+        kept = np.isfinite(differences + residuals) & (differences > 0)
     if not kept.any():
         return None
-    differences, middles = differences[kept], middles[kept]
+    differences = differences[kept]
     rank = int(HEAVIEST * (len(differences) - 1))
     heaviest = np.partition(differences, rank)[rank]
     weights = np.minimum(differences, heaviest) / heaviest
-    return Exposure(_median(middles, weights), _median(differences, weights))
+    # Whole pixels are not quite half a period apart, by a share that changes as the fringes drift.
+    swing = _median(differences, weights) / max(math.sin(slope * hop / 2), 0.5)
+    noise = _median(residuals[kept], weights) / (NORMAL_MEDIAN * math.sqrt(2 + 2 * inner**2))
+    return Exposure(_median(middles[kept], weights), swing, noise)
 
 
 def _median(values: np.ndarray, weights: np.ndarray) -> float:

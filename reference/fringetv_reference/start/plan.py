@@ -26,7 +26,7 @@ class Windows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Everything that a frame's start depends on, besides its pixels."""
+    """Everything that a streamed frame's answer depends on, besides its pixels."""
 
     carrier: np.ndarray  # (rows, columns), radians: the part of ω that never changes
     nodes: np.ndarray  # the rest of ω, at the middle of each cell and of one more cell beyond every border
@@ -36,6 +36,7 @@ class Plan:
     windows: Windows
     shadow_ranges: tuple[int, int]  # codes: a box whose pixels differ by less is in a shadow; and one on the border
     lone_margin: int  # codes by which a hot or dead pixel stands out, beyond half of its neighbours' range
+    edge_precision: float  # for `edges.sharpen`
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,7 @@ class Start:
     surface: np.ndarray  # ω − the carrier's phase
     valid: np.ndarray  # where the phase is measured
     unlit: np.ndarray  # the shadows
+    edge_precision: float | None = None  # for `edges.sharpen`, if the frame is to get that
 
 
 class Lock(NamedTuple):

@@ -7,7 +7,7 @@ in its window. Only `moments` multiplies at every pixel; `solve` does so at one 
 import numpy as np
 from scipy import ndimage
 
-from fringetv_reference.operators import wrap
+from fringetv_reference.operators import shifted, wrap
 from fringetv_reference.start.plan import Lock, Windows
 
 # Added to the variance of cos ω and sin ω, which is 1/2 over whole periods. It keeps the fit finite where the window
@@ -59,6 +59,17 @@ def solve(sums: np.ndarray) -> np.ndarray:
     x = (sin_sin * g_cos - cos_sin * g_sin) / determinant
     y = (cos_sin * g_cos - cos_cos * g_sin) / determinant
     return np.stack([g - x * c + y * s, x, y, np.sqrt(x * x + y * y)])
+
+
+def despike(blocks: np.ndarray, lengths: tuple[int, int]) -> np.ndarray:
+    """The median of three values, half a window apart, down and then across. It needs 2 × length + 1 rows of blocks.
+
+    A step in φ bends a and b within the window that holds it. This straightens them, and keeps steps of their own.
+    """
+    for axis, length in enumerate(lengths):
+        before, after = shifted(blocks, -length, axis), shifted(blocks, length, axis)
+        blocks = np.clip(blocks, np.minimum(before, after), np.maximum(before, after))
+    return blocks
 
 
 def angle(x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -50,12 +50,14 @@ def run(pixels: np.ndarray, plan: Plan, precision: type[np.floating] = np.float6
     usable = plan.allowed & in_range & ~unlit & ~masks.lone(pixels, plan.lone_margin)
 
     sums = quadrature.moments(g.astype(precision), usable, omega, windows.block)
-    fitted = quadrature.solve(quadrature.window(sums, windows.fit))
-    steady, lock = quadrature.steadiness(quadrature.angle(fitted[1], fitted[2]), sums[0] > 0, windows)
+    a, x, y, b = quadrature.solve(quadrature.window(sums, windows.fit))
+    steady, lock = quadrature.steadiness(quadrature.angle(x, y), sums[0] > 0, windows)
 
-    a, x, y, b = (quadrature.expand(part, windows.block, shape) for part in fitted)
+    a, b = (quadrature.despike(part, windows.fit) for part in (a, b))
+    a, x, y, b = (quadrature.expand(part, windows.block, shape) for part in (a, x, y, b))
     a, b = np.clip(a, -LARGEST_BACKGROUND, LARGEST_BACKGROUND), np.minimum(b, LARGEST_MODULATION)
     fields = np.stack([quadrature.angle(x, y), a, b])
     steady = steady.repeat(windows.block, 0).repeat(windows.block, 1)[: shape[0], : shape[1]]
     problem = Problem(omega, trust(b, plan.weights.most_trust) * usable, plan.response, plan.weights)
-    return Start(problem, pixels, fields, surface.astype(np.float32), usable & (steady | (b >= FAINT)), unlit), lock
+    valid = usable & (steady | (b >= FAINT))
+    return Start(problem, pixels, fields, surface.astype(np.float32), valid, unlit, plan.edge_precision), lock

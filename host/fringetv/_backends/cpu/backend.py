@@ -14,7 +14,7 @@ from typing import Any
 import numba
 import numpy as np
 
-from fringetv._backends.cpu import iteration, start
+from fringetv._backends.cpu import edges, iteration, start
 from fringetv._backends.interface import ArraySnapshot, Snapshot
 from fringetv_reference import streaming
 from fringetv_reference.problem import Problem, Response
@@ -71,17 +71,29 @@ class CpuBackend:
         def spread(first: int, last: int) -> None:
             top, bottom = first * block, min(last * block, shape[0])
             start.steadiness(first, last, fitted, sums[0], windows.fit, windows.steadiness, steady, tallies)
-            start.expand(top, bottom, block, fitted, steady, ys, xs, plan.weights.most_trust, usable, (fields, trust))
+            start.expand(
+                top,
+                bottom,
+                block,
+                windows.fit,
+                fitted,
+                steady,
+                ys,
+                xs,
+                plan.weights.most_trust,
+                usable,
+                (fields, trust),
+            )
 
         # A band takes at least twice the rows that its stages look beyond it.
         most = max(shape[0] // (4 * max(windows.shadow[0], windows.steadiness * block)), 1)
-        bands = _spans(rows, min(self._threads * math.ceil(pixels.size / BAND_PIXELS / self._threads), most))
+        bands = _spans(rows, min(self._band_count(shape), most))
         for stage in (gather, solve, spread):
             self._on_all_threads(stage, bands)
         count, right, below = tallies.sum(axis=0, dtype=float)
         lock = Lock(count / steady.size, complex(right, below) / (max(count, 1) * block))
         problem = Problem(omega, trust, plan.response, plan.weights)
-        return Start(problem, pixels, fields, surface, usable.view(bool), unlit.view(bool)), lock
+        return Start(problem, pixels, fields, surface, usable.view(bool), unlit.view(bool), plan.edge_precision), lock
 
     def solve(self, begun: Start, iterations: int) -> Snapshot:
         problem, shape = begun.problem, begun.pixels.shape
@@ -91,15 +103,25 @@ class CpuBackend:
         passes = math.ceil(iterations / DEPTH)
         for index in range(passes):
             depth = (iterations + index) // passes
-            after = np.empty((9 if index + 1 < passes else 4, *shape), np.float32)
-            job = partial(self._iterate, (depth, state, after, frame, surface, constants))
+            after = np.empty((9 if index + 1 < passes else 3, *shape), np.float32)
+            job = partial(self._iterate, (depth, state, after, frame, constants))
             self._on_all_threads(job, self._tiles(shape, iteration.REACH * depth))
             state = after
-        return ArraySnapshot("cpu", state[:3], state[3])
+        if begun.edge_precision is None:
+            return ArraySnapshot("cpu", state)
+        wrapped, precision = np.empty(shape, np.float32), np.float32(begun.edge_precision)
+        self._on_all_threads(
+            lambda top, bottom: edges.sharpen(top, bottom, state, frame, precision, surface, wrapped),
+            _spans(shape[0], self._band_count(shape)),
+        )
+        return ArraySnapshot("cpu", state, wrapped)
 
     def close(self) -> None:
         self._pool.shutdown()
         self._own = threading.local()
+
+    def _band_count(self, shape: tuple[int, ...]) -> int:
+        return self._threads * math.ceil(math.prod(shape) / BAND_PIXELS / self._threads)
 
     def _tiles(self, shape: tuple[int, ...], halo: int) -> list[tuple[Extent, Extent]]:
         """What each tile holds and what it owns. Tall strips have the least halo."""

@@ -13,6 +13,7 @@ import numpy as np
 from numpy import float32
 
 from fringetv._backends.cpu.compiler import compiled, inlined
+from fringetv._backends.cpu.elementary import ONE, PER_TURN, TURN, TWO, ZERO, cos_sin, entry, scale
 from fringetv._backends.cpu.lanes import (
     LANES,
     larger,
@@ -37,32 +38,9 @@ DUAL_X, DUAL_Y, OMEGA, G, M, ROW = (planes * STRIDE for planes in (3, 6, 9, 10, 
 DELTA, SHARE, CARRIED = (planes * STRIDE for planes in (3, 6, 9))
 A, B = STRIDE, 2 * STRIDE
 
-ZERO, ONE, TWO = float32(0), float32(1), float32(2)
-TURN, PER_TURN = float32(2 * math.pi), float32(0.5 / math.pi)
-
-
-def _even_polynomial(function: Any) -> tuple[Any, ...]:
-    """Four coefficients, in t², of the fit to an even function on ±1/2 that interpolates at Chebyshev's points."""
-    fitted = np.polynomial.Chebyshev.interpolate(lambda square: function(np.sqrt(square)), 3, (0, 0.25))
-    return tuple(fitted.convert(kind=np.polynomial.Polynomial).coef.astype(float32))
-
-
-# √2 cos πt and √2 sin πt / t, to 1e-5, from which the whole angle's cosine and sine take a product each.
-_HALF_COS = _even_polynomial(lambda t: math.sqrt(2) * np.cos(math.pi * t))
-_HALF_SIN = _even_polynomial(lambda t: math.sqrt(2) * math.pi * np.sinc(t))
-
 
 def work_floats(depth: int) -> int:
     return (2 * depth + 2) * ROW + depth * CARRIED
-
-
-@inlined
-def cos_sin(turns: Any) -> tuple[Any, Any]:
-    """Of an angle within ±1/2 turn, or of lanes of them."""
-    square = turns * turns
-    cos = ((square * _HALF_COS[3] + _HALF_COS[2]) * square + _HALF_COS[1]) * square + _HALF_COS[0]
-    sin = (((square * _HALF_SIN[3] + _HALF_SIN[2]) * square + _HALF_SIN[1]) * square + _HALF_SIN[0]) * turns
-    return cos * cos - ONE, sin * cos
 
 
 def constants(weights: Weights) -> tuple[tuple[Any, ...], ...]:
@@ -179,25 +157,6 @@ def _copy(target: Any, source: Any, factor: Any) -> None:
         target[x] = source[x] * factor
 
 
-@inlined
-def wrap(angle: Any) -> Any:
-    return angle - TURN * np.rint(angle * PER_TURN)
-
-
-@inlined
-def entry(code: Any, low: int) -> Any:
-    """A code's place in the table of g. One below the range lies beyond the table's end, as one above it does."""
-    return np.uint32(np.int32(code) - np.int32(low))
-
-
-@compiled
-def scale(g: Any, codes: Any, table: Any, low: int) -> None:
-    """A code out of range gets any g, since it has no weight."""
-    last = np.uint32(len(table) - 1)
-    for x in range(len(codes)):
-        g[x] = table[min(entry(codes[x], low), last)]
-
-
 @compiled
 def _take_in(row: Any, y: int, left: int, right: int, state: Any, frame: Any) -> None:
     """scale, and the row's state. `state` has the fields, and the duals unless this is the first pass."""
@@ -216,26 +175,19 @@ def _take_in(row: Any, y: int, left: int, right: int, state: Any, frame: Any) ->
 
 
 @compiled
-def _give_out(row: Any, y: int, left: int, right: int, after: Any, surface: Any) -> None:
-    """The row's state; or from the last pass, its fields and the wrapped phase over the carrier."""
-    for plane in range(1, 9 if len(after) == 9 else 3):
-        _copy(after[plane, y, left:], row[plane * STRIDE : plane * STRIDE + right - left], ONE)
+def _give_out(row: Any, y: int, left: int, right: int, after: Any) -> None:
     phase = after[0, y, left:right]
     for x in range(len(phase)):
         phase[x] = TURN * (row[x] - np.rint(row[x]))
-    if len(after) < 9:
-        wrapped, under = after[3, y, left:right], surface[y, left:right]
-        for x in range(len(phase)):
-            wrapped[x] = wrap(under[x] + phase[x])
+    for plane in range(1, len(after)):
+        _copy(after[plane, y, left:], row[plane * STRIDE : plane * STRIDE + right - left], ONE)
 
 
 @compiled
-def iterate(
-    work: Any, held: Any, owned: Any, depth: int, state: Any, after: Any, frame: Any, surface: Any, constants: Any
-) -> None:
+def iterate(work: Any, held: Any, owned: Any, depth: int, state: Any, after: Any, frame: Any, constants: Any) -> None:
     """`depth` iterations over the part of the frame that a tile holds, as (top, bottom, left, right).
 
-    `after` receives the part that it owns. It has 9 planes for the next pass, or 4 after the last.
+    `after` receives the part that it owns. It has the fields, and the duals too if another pass follows.
     """
     top, bottom, left, right = held
     rows, slots = bottom - top, 2 * depth + 2
@@ -258,4 +210,4 @@ def iterate(
                     _close_border(ring, row, carried, width, False)
         y = front - 2 * depth + 1
         if owned[0] <= top + y < owned[1]:
-            _give_out(work[y % slots * ROW + owned[2] - left :], top + y, owned[2], owned[3], after, surface)
+            _give_out(work[y % slots * ROW + owned[2] - left :], top + y, owned[2], owned[3], after)

@@ -3,55 +3,25 @@
 Every loop along a row is kept short and plain, over whole arrays from index 0, so that LLVM vectorises it.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy import float32
 
 from fringetv._backends.cpu.compiler import compiled, inlined
-from fringetv._backends.cpu.iteration import ONE, PER_TURN, ZERO, cos_sin, entry, scale, wrap
+from fringetv._backends.cpu.elementary import ONE, PER_TURN, ZERO, angle, cos_sin, entry, greater, lesser, scale, wrap
 from fringetv_reference.problem import LARGEST_BACKGROUND, LARGEST_MODULATION
 from fringetv_reference.start.plan import CELL
 from fringetv_reference.start.quadrature import EMPTY, MOST_UNSTEADY, RIDGE, UNSTEADY
 from fringetv_reference.start.stages import FAINT, SPLINE, TRUST_STEPS
 
-# atan t / t as a polynomial in t², for t in 0..1, to 2e-6.
-_ATAN = tuple(
-    np.polynomial.Chebyshev.interpolate(lambda square: np.arctan(np.sqrt(square)) / np.sqrt(square), 6, (0, 1))
-    .convert(kind=np.polynomial.Polynomial)
-    .coef.astype(float32)
-)
 _STEPS = tuple(TRUST_STEPS)
-
-
-@inlined
-def _larger(a: Any, b: Any) -> Any:
-    return a if a > b else b
-
-
-@inlined
-def _smaller(a: Any, b: Any) -> Any:
-    return a if a < b else b
-
-
-@compiled
-def _angle(out: Any, xs: Any, ys: Any) -> None:
-    for i in range(len(out)):
-        x, y = abs(xs[i]), abs(ys[i])
-        t = _smaller(x, y) / _larger(_larger(x, y), float32(1e-30))
-        q = t * t
-        tail = _ATAN[3] + q * (_ATAN[4] + q * (_ATAN[5] + q * _ATAN[6]))
-        angle = t * (_ATAN[0] + q * (_ATAN[1] + q * (_ATAN[2] + q * tail)))
-        angle = float32(math.pi / 2) - angle if y > x else angle
-        angle = float32(math.pi) - angle if xs[i] < 0 else angle
-        out[i] = -angle if ys[i] < 0 else angle
 
 
 @inlined
 def _take_extreme(out: Any, other: Any, highest: bool) -> None:
     for x in range(len(other)):
-        out[x] = _larger(out[x], other[x]) if highest else _smaller(out[x], other[x])
+        out[x] = greater(out[x], other[x]) if highest else lesser(out[x], other[x])
 
 
 @compiled
@@ -217,7 +187,7 @@ def solve(top: int, bottom: int, sums: Any, down: Any, across: Any, fitted: Any)
         for index in range(8):
             _window(windowed[index], spare, sums[index], y, down, across)
         _solve(windowed, fitted[y])
-        _angle(fitted[y, 4], fitted[y, 1], fitted[y, 2])
+        angle(fitted[y, 4], fitted[y, 1], fitted[y, 2])
 
 
 @compiled
@@ -238,7 +208,7 @@ def steadiness(
             down[x] = wrap(below[x] - phase[x])
         for x in range(columns):
             turning = float32(lengths[1]) * abs(right[x]) + float32(lengths[0]) * abs(down[x])
-            votes[x] = _smaller(turning, float32(MOST_UNSTEADY)) - float32(UNSTEADY) if held[x] > 0 else ZERO
+            votes[x] = lesser(turning, float32(MOST_UNSTEADY)) - float32(UNSTEADY) if held[x] > 0 else ZERO
     box = np.ones(2 * reach + 1, float32)
     spare, total = np.empty(columns + len(box), float32), np.empty(columns, float32)
     for y in range(top, bottom):
@@ -253,6 +223,29 @@ def steadiness(
 
 
 @compiled
+def _median(out: Any, before: Any, own: Any, after: Any) -> None:
+    for x in range(len(out)):
+        out[x] = lesser(greater(own[x], lesser(before[x], after[x])), greater(before[x], after[x]))
+
+
+@compiled
+def _despiked(out: Any, spare: Any, fitted: Any, y: int, lengths: Any) -> Any:
+    """Row y of a, b cos φ, b sin φ and b, in `out`. `spare` is longer by the window's width."""
+    (down, across), columns = lengths, out.shape[1]
+    middle = spare[across : across + columns]
+    for plane in (0, 3):
+        _median(
+            middle, fitted[max(y - down, 0), plane], fitted[y, plane], fitted[min(y + down, len(fitted) - 1), plane]
+        )
+        spare[:across], spare[across + columns :] = middle[0], middle[-1]
+        _median(out[plane], spare, middle, spare[2 * across :])
+    for plane in (1, 2):
+        for x in range(columns):
+            out[plane, x] = fitted[y, plane, x]
+    return out
+
+
+@compiled
 def _expand_across(out: Any, blocks: Any, before: Any, after: Any, share: Any) -> None:
     for x in range(len(before)):
         first, second = np.uintp(before[x]), np.uintp(after[x])
@@ -263,38 +256,49 @@ def _expand_across(out: Any, blocks: Any, before: Any, after: Any, share: Any) -
 @inlined
 def _blend(out: Any, first: Any, second: Any, share: Any, limit: Any) -> None:
     for x in range(len(out)):
-        out[x] = _larger(_smaller(first[x] + (second[x] - first[x]) * share, limit), -limit)
+        out[x] = greater(lesser(first[x] + (second[x] - first[x]) * share, limit), -limit)
 
 
 @compiled
 def expand(
-    top: int, bottom: int, block: int, fitted: Any, steady: Any, ys: Any, xs: Any, most: int, usable: Any, out: Any
+    top: int,
+    bottom: int,
+    block: int,
+    lengths: Any,
+    fitted: Any,
+    steady: Any,
+    ys: Any,
+    xs: Any,
+    most: int,
+    usable: Any,
+    out: Any,
 ) -> None:
-    """expand, angle and trust. `ys` and `xs` are `neighbouring_blocks`. `usable` becomes `valid`."""
+    """despike, expand, angle and trust. `ys` and `xs` are `neighbouring_blocks`. `usable` becomes `valid`."""
     (fields, trust), columns = out, usable.shape[1]
     wide, phasor = np.empty((2, 4, columns), float32), np.empty((2, columns), float32)
+    blocks, spare = np.empty((4, steady.shape[1]), float32), np.empty(steady.shape[1] + 2 * lengths[1], float32)
     steady_row, widened = np.empty(steady.shape[1] * block, np.uint8), -1
     for y in range(top, bottom):
         before, after, share = ys[0][y], ys[1][y], ys[2][y]
         for other in range(max(before, widened + 1), after + 1):
-            _expand_across(wide[other % 2], fitted[other], xs[0], xs[1], xs[2])
+            _expand_across(wide[other % 2], _despiked(blocks, spare, fitted, other, lengths), xs[0], xs[1], xs[2])
             widened = other
         first, second, b = wide[before % 2], wide[after % 2], fields[2, y]
         _blend(fields[1, y], first[0], second[0], share, float32(LARGEST_BACKGROUND))
         _blend(phasor[0], first[1], second[1], share, float32(1e30))
         _blend(phasor[1], first[2], second[2], share, float32(1e30))
         _blend(b, first[3], second[3], share, float32(LARGEST_MODULATION))
-        _angle(fields[0, y], phasor[0], phasor[1])
+        angle(fields[0, y], phasor[0], phasor[1])
         if y == top or y % block == 0:
-            blocks = steady[y // block]
+            flags = steady[y // block]
             for offset in range(block):
-                for x in range(len(blocks)):
-                    steady_row[np.uintp(x * block + offset)] = blocks[x]
+                for x in range(len(flags)):
+                    steady_row[np.uintp(x * block + offset)] = flags[x]
         levels, keep = trust[y], usable[y]
         for x in range(columns):
             level = np.int32(1)
             for step in _STEPS:
                 level = np.int32(level + (b[x] < step))
-            levels[x] = _smaller(level, np.int32(most)) * keep[x]
+            levels[x] = lesser(level, np.int32(most)) * keep[x]
         for x in range(columns):
             keep[x] &= steady_row[x] | (b[x] >= float32(FAINT))
