@@ -38,10 +38,10 @@ class Demodulator:
         backend: "auto" (the board if there is one, else "cpu"), "cpu", "fpga", "sim", "fixed" or "reference".
         solver: "streaming", or one of the paper's slow solvers: "alm", "lagged-diffusivity", "gradient-descent".
         iterations: on a single frame, and on one that is calibrated on (40); the most, for the paper's solvers.
-        warm_iterations: on each other frame of a stream (16).
+        warm_iterations: on each other frame of a stream (12).
         fidelity: λ, the data term's weight, for a frame scaled to a modulation of 1. Lower is smoother.
         penalty: r, the augmented Lagrangian's penalty (4).
-        tv_weights: total-variation weights of phase, background and modulation (1, 2, 2).
+        tv_weights: of the total variation of phase, background and modulation: 1, 2, 2, and later in a stream 1, 4, 4.
         noise: the noise's standard deviation, in the frame's units. It sets λ and the start's window.
         gamma: the power law to undo; 1 for a linear camera and projector.
         black_level: the value that no light gives, in the frame's units. It matters only with a gamma.

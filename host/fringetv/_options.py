@@ -12,10 +12,11 @@ from fringetv._errors import SettingsError
 BACKENDS = ("auto", "cpu", "fpga", "sim", "fixed", "reference")
 SOLVERS = ("streaming", "alm", "lagged-diffusivity", "gradient-descent")
 NYQUIST = 0.5
-COLD_ITERATIONS = 40  # more change no scene of `benchmarks/accuracy.py` by over a tenth
-WARM_ITERATIONS = 16  # 12 leave a fifth more error on steps, and 24 little less
+COLD_ITERATIONS = 40  # steps have settled by then, and the calibration costs several times as much
+WARM_ITERATIONS = 12  # three passes of a PYNQ-Z2's core, and the fewest that keep steps sharp in heavy noise
 PENALTY = 4.0  # lower sharpens steps sooner, and this is the lowest that the core's duals hold
-TV_WEIGHTS = (1.0, 2.0, 2.0)  # the paper's 1, 1, 1 lets the background and modulation take up a part of each step
+TV_WEIGHTS = (1.0, 2.0, 2.0)  # with the paper's 1, 1, 1 the background and modulation take up a part of each step
+STREAM_TV_WEIGHTS = (1.0, 4.0, 4.0)  # a stream has fewer iterations in which to get that part back
 
 
 @dataclass(frozen=True, eq=False)

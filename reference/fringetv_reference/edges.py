@@ -13,11 +13,11 @@ from fringetv_reference.problem import Problem
 from fringetv_reference.streaming import scale
 
 # These values were chosen for the least error on the generated streams of `benchmarks/streams.py`.
-SIDE = 2  # pixels from a pixel to the phase beside its step
+SIDE = 3  # pixels from a pixel to the phase beside its step
 STEEP, FULL_STEP = 0.3, 1.0  # radians between the sides, from which they begin to count, and count in full
 FIELD_ERROR = 0.08  # the residual that the fields' own error leaves, over the modulation
-NEARER = 3.0  # the log-odds on the side that the iteration has already reached
-OWN_PRIOR = 0.06  # against 1 for each side
+NEARER = 7.0  # the log-odds on the side that the iteration has already reached
+OWN_PRIOR = 0.02  # against 1 for each side
 SUREST = 20.0  # log-odds beyond this change nothing, and would overflow
 
 

@@ -5,10 +5,12 @@ Scalar fields are `(..., rows, columns)`. A vector field has an axis of length 2
 
 import numpy as np
 
+TURN = 2 * np.pi
+
 
 def wrap(angle: np.ndarray) -> np.ndarray:
     """The same angle in [−π, π]."""
-    return angle - 2 * np.pi * np.rint(angle / (2 * np.pi))
+    return angle - TURN * np.rint(angle / TURN)
 
 
 def shifted(field: np.ndarray, offset: int, axis: int) -> np.ndarray:

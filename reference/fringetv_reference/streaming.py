@@ -114,13 +114,39 @@ def iterate(state: State, problem: Problem, g: np.ndarray, weight: np.ndarray, s
     return State(update(state.fields, second), duals)
 
 
+def iterate_phase(state: State, problem: Problem, g: np.ndarray, weight: np.ndarray) -> State:
+    """An iteration that holds a and b, at half the cost. From zero duals, it is one with their τ and κ at zero."""
+    moved = iterate(state, problem, g, weight)
+    return State(*(np.concatenate([new[:BACKGROUND], old[BACKGROUND:]]) for new, old in zip(moved, state, strict=True)))
+
+
+def held_of(iterations: int) -> int:
+    """How many of a streamed frame's iterations, from the first on, hold a and b.
+
+    The start's a and b are good, while its steps in φ are ramps, a part of which a and b would take up if they could.
+    The last third lets them follow edges of their own.
+    """
+    return 2 * iterations // 3
+
+
 def run(
-    state: State, problem: Problem, pixels: np.ndarray, iterations: int, piston: float = 0.0, soft: int = 0
+    state: State,
+    problem: Problem,
+    pixels: np.ndarray,
+    iterations: int,
+    piston: float = 0.0,
+    soft: int = 0,
+    held: int = 0,
 ) -> State:
-    """Take in one frame of camera codes, and iterate on it. The first `soft` of the iterations are soft."""
+    """Take in one frame of camera codes, and iterate on it.
+
+    The first `soft` of the iterations are soft. Or, straight after a start, the first `held` hold a and b.
+    """
     g, in_range = scale(pixels, problem.response)
     g, weight = g.astype(state.fields.dtype), data_weight(problem.trust, in_range).astype(state.fields.dtype)
     state = advance(state, piston)
     for done in range(iterations):
-        state = iterate(state, problem, g, weight, done < soft)
+        state = (
+            iterate_phase(state, problem, g, weight) if done < held else iterate(state, problem, g, weight, done < soft)
+        )
     return state

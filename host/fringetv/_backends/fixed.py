@@ -34,10 +34,11 @@ class FixedBackend(CoreBackend):
         self._registers, self._carrier = converted
         self._trust = problem.trust
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0, held: int = 0) -> Snapshot:
         with refusing_settings():
             step = convert.piston_word(piston)
-        self._state = self._datapath.run(
-            self._state, self._registers, self._carrier, self._trust, pixels, iterations, step, soft
-        )
+        frame = self._carrier, self._trust, pixels
+        if held:
+            self._state, step = self._datapath.run(self._state, self._registers.holding(), *frame, held, step), 0
+        self._state = self._datapath.run(self._state, self._registers, *frame, iterations - held, step, soft)
         return ArraySnapshot("fixed", convert.float_fields(self._state.fields))

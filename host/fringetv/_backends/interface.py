@@ -25,8 +25,8 @@ class Snapshot(Protocol):
     def fields(self) -> np.ndarray:
         """(3, rows, columns) float32, which the caller does not change."""
 
-    def sample(self, indices: np.ndarray) -> np.ndarray:
-        """`fields` at a few flat pixel indices, (3, len(indices)), without touching the other pixels."""
+    def sample(self, indices: np.ndarray, field: int) -> np.ndarray:
+        """One of the `fields` at a few flat pixel indices, without touching the other pixels."""
 
 
 class Backend(Protocol):
@@ -55,15 +55,15 @@ class CoreBackend(ABC):
 
     def solve(self, begun: Start, iterations: int) -> Snapshot:
         self.start(begun.problem, begun.fields)
-        return self.run(begun.pixels, iterations, 0.0)
+        return self.run(begun.pixels, iterations, 0.0, held=begun.held(iterations))
 
     @abstractmethod
     def start(self, problem: Problem, fields: np.ndarray) -> None:
         """Load (3, rows, columns) fields and zero duals. The size may differ from the last start."""
 
     @abstractmethod
-    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
-        """Take in a frame, and iterate from the last state. The first `soft` iterations are soft ones."""
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0, held: int = 0) -> Snapshot:
+        """Take in a frame, and iterate from the last state. `soft` and `held` are those of `streaming.run`."""
 
     def close(self) -> None:  # noqa: B027
         """A model holds nothing."""
@@ -80,5 +80,5 @@ class ArraySnapshot:
     def fields(self) -> np.ndarray:
         return self.array
 
-    def sample(self, indices: np.ndarray) -> np.ndarray:
-        return self.array.reshape(3, -1).take(indices, axis=1)
+    def sample(self, indices: np.ndarray, field: int) -> np.ndarray:
+        return self.array[field].take(indices)

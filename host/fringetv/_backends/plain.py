@@ -16,6 +16,6 @@ class PlainBackend(CoreBackend):
         self._problem = problem
         self._state = streaming.cold_state(fields.astype(self.precision))
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> Snapshot:
-        self._state = streaming.run(self._state, self._problem, pixels, iterations, piston, soft)
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0, held: int = 0) -> Snapshot:
+        self._state = streaming.run(self._state, self._problem, pixels, iterations, piston, soft, held)
         return ArraySnapshot(self._name, self._state.fields.astype(np.float32))

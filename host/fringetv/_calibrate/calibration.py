@@ -13,7 +13,7 @@ from fringetv._calibrate.shadows import shadow_ranges
 from fringetv._calibrate.units import Units
 from fringetv._calibrate.weights import choose_weights
 from fringetv._calibrate.windows import Spacing, deviations, stream_windows
-from fringetv._options import Options
+from fringetv._options import STREAM_TV_WEIGHTS, Options
 from fringetv_reference.edges import precision_of
 from fringetv_reference.problem import Weights
 from fringetv_reference.start.gain import Exposure, gain
@@ -91,7 +91,8 @@ class Calibration:
         relative = (noise_ratio if options.noise is None else 1) / ratio
         noise, modulation = first.noise * relative, first.modulation * ratio
         level = first.shadow_level * (ratio if options.shadow_level is None else 1)
-        setting = Setting(units, choose_weights(options, noise), spacing.period, noise, modulation, level)
+        weights = choose_weights(options, noise, STREAM_TV_WEIGHTS)
+        setting = Setting(units, weights, spacing.period, noise, modulation, level)
 
         across = STEEP_ACROSS if self.steep_background else ACROSS
         window = deviations(spacing.period, spacing.heading, self.band_noise * relative, across, ALONG)
@@ -99,7 +100,7 @@ class Calibration:
         flat = shadow_ranges(windows.shadow, self.sensor_noise * noise_ratio / unit, modulation / unit, level / unit)
         margin = min(math.ceil(LONE_MARGIN * units.span / unit), 2**16)
         response, precision = units.response(), precision_of(noise)
-        return setting, Plan(self._angle, nodes, self.mask, response, setting.weights, windows, flat, margin, precision)
+        return setting, Plan(self._angle, nodes, self.mask, response, weights, windows, flat, margin, precision)
 
     def lost(self, lock: Lock, spacing: Spacing) -> str | None:
         """Why the carrier counts as lost, if it does."""

@@ -21,7 +21,7 @@ from fringetv._calibrate.weights import choose_trust, choose_weights
 from fringetv._calibrate.windows import Spacing, shadow_reach
 from fringetv._errors import NoFringesError, SettingsError
 from fringetv._frames import as_frame, as_mask
-from fringetv._options import Options
+from fringetv._options import TV_WEIGHTS, Options
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import BACKGROUND, LARGEST_BACKGROUND, LARGEST_MODULATION, MODULATION, PHASE, Problem
 from fringetv_reference.start import masks
@@ -83,7 +83,7 @@ def calibrate(
     else:
         noise = min(options.noise / (modulation * units.span), max(frame.shape))
         fringes = replace(fringes, band_noise=noise)
-    weights = choose_weights(options, noise)
+    weights = choose_weights(options, noise, TV_WEIGHTS)
     trust = choose_trust(fringes, units.gain, weights, weight) * (allowed & ~shadows.unlit)
     fields = _in_units_of_g(start_fields(image, usable, weight, fringes), trend, units)
 

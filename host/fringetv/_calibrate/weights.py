@@ -6,12 +6,12 @@ from fringetv._calibrate.fringes import Fringes
 from fringetv._calibrate.grid import blur
 from fringetv._calibrate.noise import fidelity_for
 from fringetv._errors import SettingsError
-from fringetv._options import PENALTY, TV_WEIGHTS, Options
+from fringetv._options import PENALTY, Options
 from fringetv_reference.problem import FULL_TRUST, STIFFEST, Weights
 
 
-def choose_weights(options: Options, noise: float) -> Weights:
-    penalty, tv = options.penalty or PENALTY, options.tv_weights or TV_WEIGHTS
+def choose_weights(options: Options, noise: float, default_tv: tuple[float, float, float]) -> Weights:
+    penalty, tv = options.penalty or PENALTY, options.tv_weights or default_tv
     highest = 2 * STIFFEST * penalty * min(tv)
     if options.solver == "streaming" and (options.fidelity or 0) > highest:
         raise SettingsError(

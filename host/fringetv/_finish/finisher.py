@@ -15,9 +15,8 @@ from fringetv._finish.unwrap import unwrap
 from fringetv._result import ARRAY_FIELDS, Result
 from fringetv._track import lattice
 from fringetv._track.track import Track, first_track, next_track
-from fringetv._track.turns import TURN
 from fringetv_reference.edges import sharpen
-from fringetv_reference.operators import wrap
+from fringetv_reference.operators import TURN, wrap
 from fringetv_reference.problem import BACKGROUND, MODULATION, PHASE
 from fringetv_reference.start.plan import Start
 

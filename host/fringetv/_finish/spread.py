@@ -4,8 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from fringetv._track.turns import TURN
-from fringetv_reference.operators import wrap
+from fringetv_reference.operators import TURN, wrap
 from fringetv_reference.start.plan import CELL
 
 # Radians between a cell's corners up to which their mean is within half a turn of each pixel, with room for noise.

@@ -11,9 +11,7 @@ from scipy.sparse import csgraph
 
 from fringetv._calibrate.grid import Grid, blur, scattered
 from fringetv._track.lattice import LINKS
-from fringetv._track.tree import turns_along_tree, vote
-from fringetv._track.turns import TURN
-from fringetv_reference.operators import wrap
+from fringetv_reference.operators import TURN, wrap
 
 SECTORS = 3  # of a turn: the fewest in which two values of one sector cannot be half a turn apart
 TILE = 24  # pixels; no patch is larger, so one that leaks through a gap in an outline cannot spread far
@@ -77,6 +75,18 @@ def _borders(wrapped: np.ndarray, valid: np.ndarray, patches: np.ndarray, steepe
 
 def _join(count: int, first: np.ndarray, second: np.ndarray, turns: np.ndarray, risk: np.ndarray) -> np.ndarray:
     """Each patch's whole turns."""
-    borders = vote(count, first, second, turns, 1 / risk)
+    pair = np.minimum(first, second).astype(np.int64) * count + np.maximum(first, second)
+    pairs, which = np.unique(pair, return_inverse=True)
+    choice = np.where(first < second, turns, -turns) + 1
+    tally = np.bincount(3 * which + choice, 1 / risk, 3 * len(pairs)).reshape(-1, 3)
     # A border costs its mean risk, and more if it is short. An invalid one costs more than any valid one.
-    return turns_along_tree(count, borders, np.bincount(borders.which, risk) / np.bincount(borders.which) ** 1.5)
+    length = np.bincount(which)
+    cost = np.bincount(which, risk) / length**1.5
+    tree = csgraph.minimum_spanning_tree(sparse.csr_matrix((cost, np.divmod(pairs, count)), (count, count)))
+    parent = csgraph.breadth_first_order(tree, 0, directed=False)[1].astype(np.int64)
+    parent[0], child = 0, np.arange(count)
+    link = np.searchsorted(pairs, np.minimum(parent, child) * count + np.maximum(parent, child))
+    total = (tally.argmax(axis=1)[link] - 1) * np.sign(child - parent)
+    while parent.any():  # add up the path to the root, doubling the stride each time
+        total, parent = total + total[parent], parent[parent]
+    return total

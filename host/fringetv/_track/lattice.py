@@ -32,13 +32,15 @@ def indices(shape: tuple[int, ...]) -> np.ndarray:
 
 def coarse_copy(begun: Start, snapshot: Snapshot) -> Coarse:
     points = indices(begun.pixels.shape)
-    fields = snapshot.sample(points.ravel()).reshape(3, *points.shape)
-    (phi, *halfway), nodes = fields[PHASE], points[0]
+    phi = snapshot.sample(points.ravel(), PHASE).reshape(points.shape)
+    nodes, surface = points[0], begun.surface.take(points[0])
+    measured = begun.valid.take(nodes)
     # A hot pixel or a clipped crest is invalid, yet the fringes around it give it a good phase.
-    measured = begun.valid.take(nodes) | ((fields[MODULATION, 0] >= FAINT) & ~begun.unlit.take(nodes))
-    surface = begun.surface.take(nodes)
+    doubtful = nodes[~measured]
+    measured[~measured] = (snapshot.sample(doubtful, MODULATION) >= FAINT) & ~begun.unlit.take(doubtful)
+    phi, to_halfway = phi[0], wrap(phi[1:] - phi[0])
     rises = tuple(
-        surface[after] - surface[before] + wrap(middle[before] - phi[before]) + wrap(phi[after] - middle[before])
-        for (before, after), middle in zip(LINKS, halfway, strict=True)
+        surface[after] - surface[before] + first[before] + wrap(phi[after] - phi[before] - first[before])
+        for (before, after), first in zip(LINKS, to_halfway, strict=True)
     )
     return Coarse(surface, surface + phi, measured, rises)

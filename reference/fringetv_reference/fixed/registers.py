@@ -1,6 +1,6 @@
 """What the host loads into the core before a frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,3 +13,7 @@ class Registers:
     curve: np.ndarray  # CURVE_SEGMENTS + 1 words in the format `intensity`
     threshold: tuple[int, ...]  # τ for φ, a and b, each in its field's unit
     stiffness: tuple[int, ...]  # κ likewise
+
+    def holding(self) -> "Registers":
+        """With τ and κ at zero for a and b, which then stay as they start."""
+        return replace(self, threshold=(self.threshold[0], 0, 0), stiffness=(self.stiffness[0], 0, 0))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fringetv_reference.problem import Problem, Response, Weights
+from fringetv_reference.streaming import held_of
 
 # Pixels between the nodes of the coarse ω. At 16, a dome that halves the fringes' frequency has twice the error.
 CELL = 8
@@ -49,7 +50,10 @@ class Start:
     surface: np.ndarray  # ω − the carrier's phase
     valid: np.ndarray  # where the phase is measured
     unlit: np.ndarray  # the shadows
-    edge_precision: float | None = None  # for `edges.sharpen`, if the frame is to get that
+    edge_precision: float | None = None  # for `edges.sharpen`, if the frame is a streamed one
+
+    def held(self, iterations: int) -> int:
+        return 0 if self.edge_precision is None else held_of(iterations)
 
 
 class Lock(NamedTuple):

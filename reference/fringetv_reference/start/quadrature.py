@@ -4,6 +4,8 @@ Unlike a filter, a fit leaves shadows and the frame's surroundings out altogethe
 in its window. Only `moments` multiplies at every pixel; `solve` does so at one pixel in four, or fewer.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import ndimage
 
@@ -38,6 +40,7 @@ def moments(g: np.ndarray, usable: np.ndarray, omega: np.ndarray, block: int) ->
     return sums
 
 
+@lru_cache(maxsize=16)
 def triangle(length: int) -> np.ndarray:
     """The window's taps: a box of `length` blocks applied twice, which hardware does with additions alone."""
     return np.convolve(np.ones(length), np.ones(length)) / length**2
@@ -95,6 +98,7 @@ def steadiness(phase: np.ndarray, occupied: np.ndarray, windows: Windows) -> tup
     return steady, Lock(count / steady.size, slope)
 
 
+@lru_cache(maxsize=8)
 def neighbouring_blocks(size: int, block: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """For each pixel along an axis: the blocks whose middles lie before and after it, and the latter's share."""
     last = (size - 1) // block

@@ -7,7 +7,7 @@ import math
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from functools import partial
+from functools import lru_cache, partial
 from itertools import pairwise, product
 from typing import Any
 
@@ -21,7 +21,7 @@ from fringetv_reference.problem import Problem, Response
 from fringetv_reference.start import quadrature
 from fringetv_reference.start.plan import Lock, Plan, Start
 
-DEPTH = 16  # the most iterations in one pass: a streamed frame's default, which then never stores its duals
+DEPTH = 16  # the most iterations in one pass: a streamed frame then needs only one, and never stores its duals
 SMALLEST_TILE = 128  # pixels a side: below this, halos cost more than another thread gains
 BAND_PIXELS = 80_000  # so that a band's planes stay in a level-2 cache from one stage of the start to the next
 CACHE_LINE = 64
@@ -34,6 +34,7 @@ def _spans(size: int, count: int) -> list[Span]:
     return list(pairwise(size * index // count for index in range(count + 1)))
 
 
+@lru_cache(maxsize=1)
 def _table(response: Response) -> np.ndarray:
     """g for each code in range."""
     return streaming.scale(np.arange(response.low, response.high + 1), response)[0].astype(np.float32)
@@ -49,7 +50,7 @@ class CpuBackend:
     def begin(self, pixels: np.ndarray, plan: Plan) -> tuple[Start, Lock]:
         windows, shape, block = plan.windows, pixels.shape, plan.windows.block
         rows, columns = (math.ceil(size / block) for size in shape)
-        codes, allowed = pixels.astype(np.uint16, copy=False), plan.allowed.view(np.uint8)
+        allowed = plan.allowed.view(np.uint8)
         planes, surface = np.empty((4, *shape), np.float32), np.empty(shape, np.float32)
         fields, omega = planes[:3], planes[3]
         trust, usable, unlit = (np.empty(shape, np.uint8) for _ in range(3))
@@ -62,8 +63,8 @@ class CpuBackend:
         def gather(first: int, last: int) -> None:
             top, bottom = first * block, min(last * block, shape[0])
             start.interpolate(top, bottom, plan.nodes, plan.carrier, surface, omega)
-            start.shadow(top, bottom, codes, allowed, windows.shadow, plan.shadow_ranges, unlit)
-            start.moments(top, bottom, block, codes, scaling, (allowed, unlit), omega, usable, sums)
+            start.shadow(top, bottom, pixels, allowed, windows.shadow, plan.shadow_ranges, unlit)
+            start.moments(top, bottom, block, pixels, scaling, (allowed, unlit), omega, usable, sums)
 
         def solve(first: int, last: int) -> None:
             start.solve(first, last, sums, down, across, fitted)
@@ -100,13 +101,13 @@ class CpuBackend:
         frame = _inputs(problem, begun.pixels)
         constants = iteration.constants(problem.weights)
         state, surface = (np.ascontiguousarray(plane, np.float32) for plane in (begun.fields, begun.surface))
-        passes = math.ceil(iterations / DEPTH)
+        passes, held = math.ceil(iterations / DEPTH), begun.held(iterations)
         for index in range(passes):
             depth = (iterations + index) // passes
             after = np.empty((9 if index + 1 < passes else 3, *shape), np.float32)
-            job = partial(self._iterate, (depth, state, after, frame, constants))
+            job = partial(self._iterate, (depth, held, state, after, frame, constants))
             self._on_all_threads(job, self._tiles(shape, iteration.REACH * depth))
-            state = after
+            state, held = after, held - depth
         if begun.edge_precision is None:
             return ArraySnapshot("cpu", state)
         wrapped, precision = np.empty(shape, np.float32), np.float32(begun.edge_precision)
@@ -124,22 +125,22 @@ class CpuBackend:
         return self._threads * math.ceil(math.prod(shape) / BAND_PIXELS / self._threads)
 
     def _tiles(self, shape: tuple[int, ...], halo: int) -> list[tuple[Extent, Extent]]:
-        """What each tile holds and what it owns. Tall strips have the least halo."""
+        """Each tile with its halo, and without. Tall strips have the least halo."""
         rows, columns = shape
         needed = math.ceil(columns / (iteration.COLUMNS - 2 * halo))
         strips = max(needed, min(self._threads * math.ceil(needed / self._threads), columns // SMALLEST_TILE))
         bands = max(1, min(self._threads // strips, rows // SMALLEST_TILE))
         tiles = []
         for (top, bottom), (left, right) in product(_spans(rows, bands), _spans(columns, strips)):
-            held = max(top - halo, 0), min(bottom + halo, rows), max(left - halo, 0), min(right + halo, columns)
-            tiles.append((held, (top, bottom, left, right)))
+            extent = max(top - halo, 0), min(bottom + halo, rows), max(left - halo, 0), min(right + halo, columns)
+            tiles.append((extent, (top, bottom, left, right)))
         return tiles
 
-    def _iterate(self, arguments: tuple[Any, ...], held: Extent, owned: Extent) -> None:
+    def _iterate(self, arguments: tuple[Any, ...], extent: Extent, owned: Extent) -> None:
         if not hasattr(self._own, "ring"):
             memory = np.zeros(iteration.work_floats(DEPTH) + CACHE_LINE // 4, np.float32)
             self._own.ring = memory[-memory.ctypes.data % CACHE_LINE // 4 :]
-        iteration.iterate(self._own.ring, held, owned, *arguments)
+        iteration.iterate(self._own.ring, extent, owned, *arguments)
 
     def _on_all_threads(self, job: Callable[..., None], parts: Sequence[Iterable[Any]]) -> None:
         waiting = iter(parts)
@@ -159,5 +160,5 @@ class CpuBackend:
 
 def _inputs(problem: Problem, pixels: np.ndarray) -> tuple[Any, ...]:
     """What `iteration.iterate` calls the frame, in the types that it is compiled for."""
-    omega, codes = np.ascontiguousarray(problem.carrier, np.float32), np.ascontiguousarray(pixels, np.uint16)
+    omega, codes = np.ascontiguousarray(problem.carrier, np.float32), np.ascontiguousarray(pixels)
     return omega, np.ascontiguousarray(problem.trust), codes, _table(problem.response), int(problem.response.low)

@@ -94,6 +94,45 @@ def _sweeps(
     return finished, delta_above
 
 
+@inlined
+def _data_term(work: Any, at: int) -> tuple[Any, Any, Any]:
+    """The residual e, with b sin ψ and cos ψ: c = ∂e/∂d is minus the first for φ, 1 for a, and the second for b."""
+    psi, b = load(work, at + OMEGA) + load(work, at), load(work, at + B)
+    cos, sin = cos_sin(psi - nearest_whole(psi))
+    return b * cos + load(work, at + A) - load(work, at + G), b * sin, cos
+
+
+@inlined
+def _move_phase(
+    work: Any, at: int, up: int, down: int, carried: int, residual: Any, slope: Any, flux: Any, delta: Any, k: Any
+) -> tuple[Any, Any]:
+    """One vector of φ. `flux` and `delta` are the last one's, and this one's are given back."""
+    phase = load(work, at)
+    step_x, step_y = load(work, at + 1) - phase, load(work, down) - phase
+    step_x, step_y = step_x - nearest_whole(step_x), step_y - nearest_whole(step_y)
+    divergence, flux = _shrink(work, at, carried, step_x, step_y, flux, k)
+    weighted = load(work, at + M) * k[1] * slope
+    source, diagonal = weighted * residual + divergence, weighted * slope + k[2]
+    finished, delta = _sweeps(work, at, up, carried, phase, source, diagonal, delta, k)
+    store(work, up, finished)
+    return flux, delta
+
+
+@compiled
+def _advance_phase(work: Any, above: int, row: int, below: int, carried: int, width: int, constants: Any) -> None:
+    """`_advance_row` with a and b held. The data term runs a vector ahead, or the processor would wait for it."""
+    work[row + width] = work[row + width - 1]
+    flux, delta = spread(ZERO), spread(work[carried + DELTA])
+    residual, slope, _ = _data_term(work, row)
+    for x in range(0, width, LANES):
+        ahead = _data_term(work, row + x + LANES)
+        flux, delta = _move_phase(
+            work, row + x, above + x, below + x, carried + x, residual, slope, flux, delta, constants[0]
+        )
+        residual, slope, _ = ahead
+    work[carried + DELTA + width] = work[carried + DELTA + width - 1]
+
+
 @compiled
 def _advance_row(work: Any, above: int, row: int, below: int, carried: int, width: int, constants: Any) -> None:
     """Take one iteration over a row, which finishes the row above."""
@@ -104,34 +143,29 @@ def _advance_row(work: Any, above: int, row: int, below: int, carried: int, widt
     delta_phase, delta_a = spread(work[carried + DELTA]), spread(work[carried + DELTA + A])
     delta_b = spread(work[carried + DELTA + B])
     for x in range(0, width, LANES):
-        at, up, down, held = row + x, above + x, below + x, carried + x
-        phase, a, b = load(work, at), load(work, at + A), load(work, at + B)
-
-        # data_term: c = ∂e/∂d is −b sin ψ, 1 and cos ψ.
-        psi = load(work, at + OMEGA) + phase
-        cos, sin = cos_sin(psi - nearest_whole(psi))
-        residual, slope, m = b * cos + a - load(work, at + G), b * sin, load(work, at + M)
-
-        step_x, step_y = load(work, at + 1) - phase, load(work, down) - phase
-        step_x, step_y = step_x - nearest_whole(step_x), step_y - nearest_whole(step_y)
-        divergence, flux_phase = _shrink(work, at, held, step_x, step_y, flux_phase, for_phase)
-        weighted = m * for_phase[1] * slope
-        source, diagonal = weighted * residual + divergence, weighted * slope + for_phase[2]
-        finished, delta_phase = _sweeps(work, at, up, held, phase, source, diagonal, delta_phase, for_phase)
-        store(work, up, finished)
+        at, up, down, kept = row + x, above + x, below + x, carried + x
+        (residual, slope, cos), a, b, m = (
+            _data_term(work, at),
+            load(work, at + A),
+            load(work, at + B),
+            load(work, at + M),
+        )
+        flux_phase, delta_phase = _move_phase(
+            work, at, up, down, kept, residual, slope, flux_phase, delta_phase, for_phase
+        )
 
         step_x, step_y = load(work, at + A + 1) - a, load(work, down + A) - a
-        divergence, flux_a = _shrink(work, at + A, held + A, step_x, step_y, flux_a, for_a)
+        divergence, flux_a = _shrink(work, at + A, kept + A, step_x, step_y, flux_a, for_a)
         weighted = m * for_a[1]
         source, diagonal = divergence - weighted * residual, weighted + for_a[2]
-        finished, delta_a = _sweeps(work, at + A, up + A, held + A, a, source, diagonal, delta_a, for_a)
+        finished, delta_a = _sweeps(work, at + A, up + A, kept + A, a, source, diagonal, delta_a, for_a)
         store(work, up + A, finished)
 
         step_x, step_y = load(work, at + B + 1) - b, load(work, down + B) - b
-        divergence, flux_b = _shrink(work, at + B, held + B, step_x, step_y, flux_b, for_b)
+        divergence, flux_b = _shrink(work, at + B, kept + B, step_x, step_y, flux_b, for_b)
         weighted = m * for_b[1] * cos
         source, diagonal = divergence - weighted * residual, weighted * cos + for_b[2]
-        finished, delta_b = _sweeps(work, at + B, up + B, held + B, b, source, diagonal, delta_b, for_b)
+        finished, delta_b = _sweeps(work, at + B, up + B, kept + B, b, source, diagonal, delta_b, for_b)
         store(work, up + B, larger(finished, ZERO))
     for plane in (0, A, B):
         work[carried + DELTA + plane + width] = work[carried + DELTA + plane + width - 1]
@@ -184,12 +218,14 @@ def _give_out(row: Any, y: int, left: int, right: int, after: Any) -> None:
 
 
 @compiled
-def iterate(work: Any, held: Any, owned: Any, depth: int, state: Any, after: Any, frame: Any, constants: Any) -> None:
-    """`depth` iterations over the part of the frame that a tile holds, as (top, bottom, left, right).
+def iterate(
+    work: Any, extent: Any, owned: Any, depth: int, held: int, state: Any, after: Any, frame: Any, constants: Any
+) -> None:
+    """`depth` iterations over a tile's `extent`, (top, bottom, left, right). The first `held` hold a and b.
 
     `after` receives the part that it owns. It has the fields, and the duals too if another pass follows.
     """
-    top, bottom, left, right = held
+    top, bottom, left, right = extent
     rows, slots = bottom - top, 2 * depth + 2
     work[slots * ROW : slots * ROW + depth * CARRIED] = 0
     for front in range(-1, rows + 2 * depth - 1):
@@ -203,7 +239,10 @@ def iterate(work: Any, held: Any, owned: Any, depth: int, state: Any, after: Any
                 ring, width = work[skipped:], min(owned[3] + needed, right) - left - skipped
                 # Row 0 finishes the ring's last slot by adding nothing to it, since nothing has been carried down yet.
                 above, row, below = (y - 1) % slots * ROW, y % slots * ROW, min(y + 1, rows - 1) % slots * ROW
-                _advance_row(ring, above, row, below, carried, width, constants)
+                if stage < held:
+                    _advance_phase(ring, above, row, below, carried, width, constants)
+                else:
+                    _advance_row(ring, above, row, below, carried, width, constants)
                 if y == 0:
                     _close_border(ring, row, carried, width, True)
                 if y == rows - 1:

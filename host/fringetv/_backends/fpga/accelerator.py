@@ -18,7 +18,7 @@ from fringetv._backends.fpga.dma_registers import Channel
 from fringetv._backends.fpga.pynq_errors import reporting
 from fringetv._backends.fpga.waiting import Clock, wait_until
 from fringetv._errors import BackendError
-from fringetv_reference.registers import MAX_ROWS, Pixels, Register
+from fringetv_reference.registers import MAX_ROWS, STIFFNESSES, THRESHOLDS, Pixels, Register
 
 CORE, STATE_DMA, PIXEL_DMA = "core", "state_dma", "pixel_dma"  # the names in the block design
 
@@ -36,6 +36,7 @@ class Work(NamedTuple):
     iterations: int
     piston: int
     soft: int
+    held: int
 
 
 class Accelerator:
@@ -89,7 +90,10 @@ class Accelerator:
             try:
                 with reporting("pynq failed"):
                     work.buffers.put_pixels(work.pixels)
-                    starts = range(0, max(work.iterations, 1), self.cascade)
+                    starts = [
+                        *range(0, work.held, self.cascade),
+                        *range(work.held, max(work.iterations, 1), self.cascade),
+                    ]
                     return sum(self._pass(work, done, check_abandoned) for done in starts)
             except BackendError as fault:
                 raise BackendError(f"a frame failed in the FPGA: {fault}; {self._recover(work.buffers)}") from fault
@@ -100,12 +104,14 @@ class Accelerator:
         size = math.prod(buffers.shape)
         length, target = size * WORD_BYTES, buffers.state(1 - work.source)
         sends = [(self._state_dma, buffers.state(work.source) if first else target, length)]
-        iterations = min(work.iterations - done, self.cascade)
+        iterations = min((work.held if done < work.held else work.iterations) - done, self.cascade)
         settings: dict[int, int] = {
             Register.ITERATIONS: iterations,
             Register.SOFT: min(max(work.soft - done, 0), iterations),
             Register.PIXELS: Pixels(work.pixels.itemsize) if first else Pixels.NONE,
         }
+        if work.held:  # the last pass of such a frame holds nothing, and so puts the settings back
+            settings |= {at: 0 if done < work.held else work.settings[at] for at in (*THRESHOLDS[1:], *STIFFNESSES[1:])}
         if first:
             sends.append((self._pixel_dma, buffers.pixels, work.pixels.nbytes))
             settings[Register.PISTON] = work.piston

@@ -58,7 +58,7 @@ class FpgaBackend(CoreBackend):
     def solve(self, begun: Start, iterations: int) -> DeviceSnapshot:
         return cast(DeviceSnapshot, super().solve(begun, iterations))
 
-    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0) -> DeviceSnapshot:
+    def run(self, pixels: np.ndarray, iterations: int, piston: float, soft: int = 0, held: int = 0) -> DeviceSnapshot:
         if self._buffers is None:
             raise BackendError(f"the backend {self.name} is closed, or was not started")
         with refusing_settings():
@@ -66,7 +66,7 @@ class FpgaBackend(CoreBackend):
         self._land()
         target = 1 - self._side
         self._vacate(target)
-        work = Work(self._settings, self._buffers, self._side, pixels, iterations, step, soft)
+        work = Work(self._settings, self._buffers, self._side, pixels, iterations, step, soft, held)
         self._handling = sys.exc_info()[1]
         with uninterrupted():
             # The task holds `self`, so a backend that is dropped unclosed keeps the board until its frame ends.

@@ -22,7 +22,7 @@ _COMPLAINTS = {
 
 
 def stream_settings(shape: tuple[int, ...], registers: Registers) -> Settings:
-    """The settings that stay the same from frame to frame."""
+    """The settings that stay the same from pass to pass."""
     return {Register.ROWS: shape[0], Register.COLUMNS: shape[1], **register_writes(registers)}
 
 

@@ -49,8 +49,8 @@ class _Promise:
     def fields(self) -> np.ndarray:
         return self._snapshot().fields()
 
-    def sample(self, indices: np.ndarray) -> np.ndarray:
-        return self._snapshot().sample(indices)
+    def sample(self, indices: np.ndarray, field: int) -> np.ndarray:
+        return self._snapshot().sample(indices, field)
 
 
 class _InFlight(NamedTuple):

@@ -36,15 +36,15 @@ class DeviceSnapshot:
             held = self._held = ArraySnapshot(self.backend, float_fields(unpack_fields(held)))
         return held.fields()
 
-    def sample(self, indices: np.ndarray) -> np.ndarray:
+    def sample(self, indices: np.ndarray, field: int) -> np.ndarray:
         self.wait()
         with self._moving:
             held = self._held
             if isinstance(held, ArraySnapshot):
-                return held.sample(indices)
+                return held.sample(indices, field)
             words = held.words(self._side) if isinstance(held, Buffers) else held
             chosen = words.reshape(-1, LANES).take(indices, axis=0)
-        return float_fields(unpack_fields(chosen))
+        return float_fields(unpack_fields(chosen))[field]
 
     def leave_device(self) -> np.ndarray | ArraySnapshot:
         """Copy the words out, in one sweep: device memory is not cached, so each further look at it is slow."""
