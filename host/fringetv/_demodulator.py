@@ -158,7 +158,7 @@ class Demodulator:
             snapshot, iterations, published = solve_as_published(calibration, begun)
             settings |= published
         goes_on = track is not None and track.shape == frame.shape and calibration.carrier.frequency == self._frequency
-        finisher = CalibratedFrame(calibration, begun, snapshot, track.phase if track and goes_on else 0.0)
+        finisher = CalibratedFrame(calibration, begun, snapshot, track.count.phase if track and goes_on else 0.0)
         return finisher, finisher.result(iterations, settings)
 
     def _given_carrier(self, shape: tuple[int, ...], before: Sequence[Pair]) -> Carrier | None:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fringetv._calibrate.carrier import SAME_CARRIER, Carrier
+from fringetv._calibrate.codes import STRAY_SHARE
 from fringetv._calibrate.grid import Grid, scattered
 from fringetv._calibrate.shadows import shadow_ranges
 from fringetv._calibrate.units import Units
@@ -23,7 +24,8 @@ RUNS = 1024  # give the modulation to 2% and the noise to 4%, and the weights' s
 QUIETEST = 0.01  # of the swing: noise below this is rounding or the fringes' own leak, and changes λ by a tenth at most
 # A streamed frame's least window, in periods; chosen for the least error in `benchmarks/streams.py`.
 ACROSS, ALONG = 0.25, 0.12
-STEEP_ACROSS = 0.5  # on a steep background: this passes under 1% of its slope into the fringes
+STEEP_ACROSS = 0.4  # on a steep background: this lets 4% of its slope pass for fringes, and 0.25 lets 30%
+NOISE_WINDOW = 2  # times the width that a single frame takes for its noise: a stream's few iterations smooth less
 LONE_MARGIN = 0.2  # of the frame's range, as in `codes.lone_pixels`
 # Of the fringes that the first frame had. Noise passes for steady fringes in up to 3% of a frame.
 FEWEST_STEADY = 0.1
@@ -87,7 +89,7 @@ class Calibration:
     def plan(self, frame: np.ndarray, nodes: np.ndarray, spacing: Spacing) -> tuple[Setting, Plan]:
         """For a later frame, under the coarse ω `nodes`, whose fringes have that `spacing`."""
         options, first = self.options, self.setting
-        units, ratio, noise_ratio = self._exposed(exposure_of(frame, self.mask, spacing))
+        units, ratio, noise_ratio = self._exposed(exposure_of(frame, self.mask, spacing), self._saturation(frame))
         relative = (noise_ratio if options.noise is None else 1) / ratio
         noise, modulation = first.noise * relative, first.modulation * ratio
         level = first.shadow_level * (ratio if options.shadow_level is None else 1)
@@ -95,7 +97,7 @@ class Calibration:
         setting = Setting(units, weights, spacing.period, noise, modulation, level)
 
         across = STEEP_ACROSS if self.steep_background else ACROSS
-        window = deviations(spacing.period, spacing.heading, self.band_noise * relative, across, ALONG)
+        window = deviations(spacing.period, spacing.heading, NOISE_WINDOW * self.band_noise * relative, across, ALONG)
         windows, unit = stream_windows(spacing, np.minimum(window, max(frame.shape))), units.coding.unit
         flat = shadow_ranges(windows.shadow, self.sensor_noise * noise_ratio / unit, modulation / unit, level / unit)
         margin = min(math.ceil(LONE_MARGIN * units.span / unit), 2**16)
@@ -110,7 +112,14 @@ class Calibration:
             return "the fringes' period or direction jumped"
         return None
 
-    def _exposed(self, exposure: Exposure | None) -> tuple[Units, float, float]:
+    def _saturation(self, frame: np.ndarray) -> float | None:
+        """A first frame's brightest pixels can pass for clipped ones, until a frame is brighter."""
+        level = self.setting.units.coding.saturation
+        if level is None or self.options.saturation is not None:
+            return level
+        return None if np.count_nonzero(frame > level) > STRAY_SHARE * frame.size else level
+
+    def _exposed(self, exposure: Exposure | None, saturation: float | None) -> tuple[Units, float, float]:
         """Units in which a frame of this exposure looks like the first, and the ratios of modulation and noise."""
         units, first = self.setting.units, self.exposure
         if exposure is None or first is None or not 1 / WIDEST_RATIO < exposure.swing / first.swing < WIDEST_RATIO:
@@ -123,7 +132,7 @@ class Calibration:
             if units.law.gamma == 1
             else (1 - ratio) * units.value_of(units.law.black)
         )
-        return units.exposed(ratio, shift), ratio, noise / first_noise
+        return units.exposed(ratio, shift, saturation), ratio, noise / first_noise
 
 
 def exposure_of(frame: np.ndarray, mask: np.ndarray | None, spacing: Spacing) -> Exposure | None:

@@ -28,9 +28,9 @@ class Coding:
     saturation: float | None  # the value from which pixels are clipped, if the frame shows one
     top: int  # the highest code that can carry data in any frame
 
-    def over(self, darkest: float, brightest: float) -> "Coding":
+    def over(self, darkest: float, brightest: float, saturation: float | None) -> "Coding":
         """For a later frame, whose range of values is only estimated."""
-        return _coding(self.dtype, darkest, brightest, self.saturation, self.top, LATER_ROOM)
+        return _coding(self.dtype, darkest, brightest, saturation, self.top, LATER_ROOM)
 
     def encode(self, frame: np.ndarray) -> np.ndarray:
         """A copy of the frame, in codes."""

@@ -9,8 +9,9 @@ from fringetv._calibrate.fit import Fit
 from fringetv._calibrate.grid import Grid, grow, scattered, thinned
 
 FAINT = 0.015  # of the strong fringes' modulation: the default level below which a region counts as unlit
-# Modulations that noise may add to a shadow's range: half of the least that fringes span in a box, and in half a box.
-NOISIEST = (0.7, 0.25)
+# However noisy, a shadow's range must stay under half of the least that fringes span: these many modulations in a box
+# and in half a box, and these many deviations of the noise, which widens the fringes' range too.
+NOISIEST, NOISE_WIDENS = (0.6, 0.2), 1.5
 ROUNDING = 1 / 12  # the variance that rounding to whole codes adds
 
 
@@ -44,7 +45,8 @@ def shadow_ranges(reach: tuple[int, int], noise: float, modulation: float, level
         return 0, 0
     count = (2 * reach[0] + 1) * (2 * reach[1] + 1)
     scatter = 2 * math.sqrt(2 * math.log(count)) * noise  # that many normal values seldom span more
-    whole, cut = (math.ceil(min(min(scatter, share * modulation) + 2 * level, 2**16)) for share in NOISIEST)
+    limits = (min(scatter, share * modulation + NOISE_WIDENS * noise) + 2 * level for share in NOISIEST)
+    whole, cut = (math.ceil(min(limit, 2**16)) for limit in limits)
     return whole, cut
 
 

@@ -31,10 +31,10 @@ class Units:
     def value_of(self, level: float) -> float:
         return self.coding.origin + self.coding.darkest * self.coding.unit + level * self.span
 
-    def exposed(self, ratio: float, shift: float) -> "Units":
+    def exposed(self, ratio: float, shift: float, saturation: float | None) -> "Units":
         """For a frame whose values are `ratio` times this one's, plus `shift`: it then gives the same g."""
         darkest, brightest = (ratio * self.value_of(level) + shift for level in (0.0, 1.0))
-        return replace(self, coding=self.coding.over(darkest, brightest))
+        return replace(self, coding=self.coding.over(darkest, brightest, saturation))
 
     def levels(self, codes: np.ndarray) -> np.ndarray:
         coding = self.coding

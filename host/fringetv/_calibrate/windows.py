@@ -47,9 +47,9 @@ def deviations(period: float, heading: np.ndarray, band_noise: float, across: fl
 
 def shadow_reach(spacing: Spacing) -> tuple[int, int]:
     """Half the sides of a box that crosses FLAT_PERIODS of the slower fringes: 3×5 at the least, to outvote noise."""
-    reach = np.maximum(FLAT_PERIODS * spacing.long_period * spacing.heading // 2, 1).astype(int)
-    main = spacing.heading.argmax()
-    reach[main] = max(reach[main], 2)
+    half, heading, main = FLAT_PERIODS * spacing.long_period / 2, spacing.heading, int(spacing.heading.argmax())
+    reach = np.maximum(np.rint(half * heading), 1)
+    reach[main] = max(np.ceil((half - reach[1 - main] * heading[1 - main]) / heading[main]), 2)
     return int(reach[0]), int(reach[1])
 
 

@@ -138,9 +138,9 @@ class StreamedFrame(Finisher):
         return self._track
 
     def phase(self) -> np.ndarray:
-        track, surface = self.track(), self._begun.surface
-        at_nodes = track.phase - surface.take(lattice.indices(surface.shape)[0])
-        phase = spread_turns(self._wrapped() - surface, at_nodes, track.measured)
+        count, surface = self.track().count, self._begun.surface
+        at_nodes = count.phase - surface.take(lattice.indices(surface.shape)[0])
+        phase = spread_turns(self._wrapped() - surface, at_nodes, count.measured)
         phase += surface
         return phase
 

@@ -13,9 +13,9 @@ from fringetv._calibrate.surface import laplacian_spectrum
 from fringetv._track.lattice import LINKS, Coarse
 from fringetv_reference.start.plan import CELL
 
-# Radians by which a link's rise may differ from the median of five in a row before it counts as a step. The steepest
-# dome that fringes can show differs by half of this at its steepest, and a step as low as this does little harm in ω.
-LOWEST_STEP = 0.15
+# Radians by which a link's rise may differ from the median of five in a row before it counts as a step. A dome that
+# halves the fringes' frequency differs by half of this at its steepest, and so low a step does little harm in ω.
+LOWEST_STEP = 0.2
 
 
 def smooth_surface(coarse: Coarse, blur: float) -> np.ndarray:

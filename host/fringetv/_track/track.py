@@ -10,11 +10,11 @@ from fringetv._calibrate.noise import steady_window
 from fringetv._calibrate.windows import Spacing
 from fringetv._track.lattice import Coarse
 from fringetv._track.surface import as_nodes, smooth_surface
-from fringetv._track.turns import count_turns
+from fringetv._track.turns import Count, count_turns
 from fringetv_reference.start.plan import CELL
 
 # The slopes are averaged over this many of the windows that the noise asks for, and over a cell at the least.
-BLUR_WINDOWS = 3
+BLUR_WINDOWS = 5
 SLOPES = 300  # give the period to a part in a hundred, and the windows' steps are a tenth of it
 
 
@@ -23,30 +23,30 @@ class Track:
     shape: tuple[int, ...]  # of the frame
     nodes: np.ndarray  # the coarse ω, as `Plan.nodes`
     spacing: Spacing
-    phase: np.ndarray  # unwrapped, at each node
-    measured: np.ndarray
+    count: Count
 
 
 def first_track(coarse: Coarse, phase: np.ndarray, calibration: Calibration) -> Track:
     """After a calibration, whose frame was unwrapped in full: `phase` is that at the nodes."""
-    return _track(coarse, _surface(coarse, calibration), phase, calibration, calibration.spacing)
+    count = Count(phase, np.zeros_like(phase), coarse.measured)
+    return _track(_surface(coarse, calibration), count, calibration, calibration.spacing)
 
 
 def next_track(coarse: Coarse, last: Track, calibration: Calibration) -> Track:
     surface = _surface(coarse, calibration)
-    return _track(coarse, surface, count_turns(coarse, surface, last.phase, last.measured), calibration, last.spacing)
+    return _track(surface, count_turns(coarse, surface, last.count), calibration, last.spacing)
 
 
 def _surface(coarse: Coarse, calibration: Calibration) -> np.ndarray:
     return smooth_surface(coarse, max(1.0, BLUR_WINDOWS * steady_window(calibration.band_noise) / CELL))
 
 
-def _track(coarse: Coarse, surface: np.ndarray, phase: np.ndarray, calibration: Calibration, last: Spacing) -> Track:
+def _track(surface: np.ndarray, count: Count, calibration: Calibration, last: Spacing) -> Track:
     shape = calibration.mask.shape
     nodes = as_nodes(surface, shape)
     rows, columns = surface.shape
     right = thinned(nodes[1 : rows + 1, 2 : columns + 2] - nodes[1 : rows + 1, :columns], SLOPES)
     down = thinned(nodes[2 : rows + 2, 1 : columns + 1] - nodes[:rows, 1 : columns + 1], SLOPES)
     slopes = thinned(calibration.cell_slopes[:rows, :columns], SLOPES) + (right + np.complex64(1j) * down) / (2 * CELL)
-    slopes = slopes[thinned(coarse.measured, SLOPES)]
-    return Track(shape, nodes, Spacing.of(slopes, last.period) if slopes.size else last, phase, coarse.measured)
+    slopes = slopes[thinned(count.measured, SLOPES)]
+    return Track(shape, nodes, Spacing.of(slopes, last.period) if slopes.size else last, count)

@@ -10,6 +10,8 @@ joined in this order:
 4. each to its own past in any case, as the parts of a frame that a shadow divides.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import ndimage
 
@@ -26,14 +28,22 @@ PAST = 0  # the number of a patch that stands for the last frame
 Joins = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]  # two patches, the turns to add to the second, the order
 
 
-def count_turns(coarse: Coarse, surface: np.ndarray, last: np.ndarray, last_measured: np.ndarray) -> np.ndarray:
-    """The unwrapped phase at each node, given the last frame's. `surface` is this frame's smooth part."""
+class Count(NamedTuple):
+    """At each node."""
+
+    phase: np.ndarray  # unwrapped
+    change: np.ndarray  # since the frame before, the short way
+    measured: np.ndarray
+
+
+def count_turns(coarse: Coarse, surface: np.ndarray, last: Count) -> Count:
+    """`surface` is this frame's smooth part."""
     measured = coarse.measured
-    change = wrap(coarse.phase - last)
-    followed = measured & last_measured
+    change = wrap(coarse.phase - last.phase)
+    followed = measured & last.measured
     if not measured.all():  # a hidden node moves with the rest, to be near its place when it is seen again
         change[~measured] = _median(change[followed]) if followed.any() else 0
-    phase = last + change
+    phase = last.phase + change
 
     # Nodes and links in one grid, as `ndimage.label` wants them: the links lie between their nodes.
     rises, seen = np.zeros([2 * size - 1 for size in phase.shape], np.float32), _grid(measured)
@@ -41,7 +51,7 @@ def count_turns(coarse: Coarse, surface: np.ndarray, last: np.ndarray, last_meas
     rises[::2, 1::2], rises[1::2, ::2] = (relief[after] - relief[before] for before, after in LINKS)
     heights = abs(rises)
     if not (seen & (heights > np.pi)).any():
-        return phase
+        return Count(phase, change, measured)
 
     sample = rises[::2, 1::2][seen[::2, 1::2]] if seen[::2, 1::2].any() else rises[seen]
     step = min(max(STEP_MEDIANS * _median(abs(wrap(sample))), STEP_LIMITS[0]), STEP_LIMITS[1])
@@ -51,10 +61,12 @@ def count_turns(coarse: Coarse, surface: np.ndarray, last: np.ndarray, last_meas
     links = np.flatnonzero(seen & (labels == 0))
     rows, columns = np.divmod(links, rises.shape[1])
     before, after = ((rows + end >> 1) * phase.shape[1] + (columns + end >> 1) for end in (0, 1))
-    lasting = followed.take(before) & followed.take(after) & (abs(change.take(after) - change.take(before)) < step)
+    # A step that is a whole turn high looks smooth. Unlike a tear, it has stood still, or gone on growing as it did.
+    growth, last_growth = (each.take(after) - each.take(before) for each in (change, last.change))
+    lasting = followed.take(before) & followed.take(after) & (np.minimum(abs(growth), abs(growth - last_growth)) < step)
     borders = _borders(patches.take(before), patches.take(after), rises.take(links), lasting, step, count + 1)
     turns = _join(count + 1, borders, _pasts(patches, count + 1, change))
-    return phase + (TURN * turns).astype(np.float32).take(patches)
+    return Count(phase + (TURN * turns).astype(np.float32).take(patches), change, measured)
 
 
 def _median(values: np.ndarray) -> float:
