@@ -18,17 +18,23 @@ from fringetv_reference.start.plan import CELL
 LOWEST_STEP = 0.2
 
 
-def smooth_surface(coarse: Coarse, blur: float) -> np.ndarray:
-    """At each node. `blur` is the deviation, in cells, over which the slopes' noise is averaged."""
-    source = np.zeros_like(coarse.surface)
+def smooth_slopes(coarse: Coarse, blur: float) -> list[np.ndarray]:
+    """The rise along each of the LINKS, without steps, and blurred with a deviation of `blur` cells."""
+    slopes = []
     for axis, (before, after), rises in zip((1, 0), LINKS, coarse.rises, strict=True):
-        if not rises.size:
-            continue
         # A link in a shadow keeps the slope that ω has there, which is the best guess for when the shadow has gone.
         seen = coarse.measured[before] & coarse.measured[after]
         rises = _without_steps(np.where(seen, rises, coarse.surface[after] - coarse.surface[before]), axis)
         for each in (0, 1):
             rises = ndimage.correlate1d(rises, _taps(round(blur, 1)), each, mode="nearest")
+        slopes.append(rises)
+    return slopes
+
+
+def integrate(slopes: list[np.ndarray], coarse: Coarse) -> np.ndarray:
+    """The surface whose slopes are nearest to these, at each node."""
+    source = np.zeros_like(coarse.surface)
+    for (before, after), rises in zip(LINKS, slopes, strict=True):
         source[before] += rises
         source[after] -= rises
     surface = fft.idctn(fft.dctn(source) * _inverse_laplacian(source.shape))

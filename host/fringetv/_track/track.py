@@ -9,7 +9,7 @@ from fringetv._calibrate.grid import thinned
 from fringetv._calibrate.noise import steady_window
 from fringetv._calibrate.windows import Spacing
 from fringetv._track.lattice import Coarse
-from fringetv._track.surface import as_nodes, smooth_surface
+from fringetv._track.surface import as_nodes, integrate, smooth_slopes
 from fringetv._track.turns import Count, count_turns
 from fringetv_reference.start.plan import CELL
 
@@ -29,20 +29,20 @@ class Track:
 def first_track(coarse: Coarse, phase: np.ndarray, calibration: Calibration) -> Track:
     """After a calibration, whose frame was unwrapped in full: `phase` is that at the nodes."""
     count = Count(phase, np.zeros_like(phase), coarse.measured)
-    return _track(_surface(coarse, calibration), count, calibration, calibration.spacing)
+    return _track(coarse, _slopes(coarse, calibration), count, calibration, calibration.spacing)
 
 
 def next_track(coarse: Coarse, last: Track, calibration: Calibration) -> Track:
-    surface = _surface(coarse, calibration)
-    return _track(surface, count_turns(coarse, surface, last.count), calibration, last.spacing)
+    slopes = _slopes(coarse, calibration)
+    return _track(coarse, slopes, count_turns(coarse, slopes, last.count), calibration, last.spacing)
 
 
-def _surface(coarse: Coarse, calibration: Calibration) -> np.ndarray:
-    return smooth_surface(coarse, max(1.0, BLUR_WINDOWS * steady_window(calibration.band_noise) / CELL))
+def _slopes(coarse: Coarse, calibration: Calibration) -> list[np.ndarray]:
+    return smooth_slopes(coarse, max(1.0, BLUR_WINDOWS * steady_window(calibration.band_noise) / CELL))
 
 
-def _track(surface: np.ndarray, count: Count, calibration: Calibration, last: Spacing) -> Track:
-    shape = calibration.mask.shape
+def _track(coarse: Coarse, rises: list[np.ndarray], count: Count, calibration: Calibration, last: Spacing) -> Track:
+    shape, surface = calibration.mask.shape, integrate(rises, coarse)
     nodes = as_nodes(surface, shape)
     rows, columns = surface.shape
     right = thinned(nodes[1 : rows + 1, 2 : columns + 2] - nodes[1 : rows + 1, :columns], SLOPES)
