@@ -17,7 +17,7 @@ SIDE = 3  # pixels from a pixel to the phase beside its step
 STEEP, FULL_STEP = 0.3, 1.0  # radians between the sides, from which they begin to count, and count in full
 FIELD_ERROR = 0.08  # the residual that the fields' own error leaves, over the modulation
 NEARER = 7.0  # the log-odds on the side that the iteration has already reached
-OWN_PRIOR = 0.02  # against 1 for each side
+OWN_PRIOR = 0.03  # against 1 for each side
 SUREST = 20.0  # log-odds beyond this change nothing, and would overflow
 
 

@@ -32,7 +32,7 @@ def camera(period: float = 9.3, degrees: float = 24.0, seed: int = 0) -> Shoot:
 def _drifting(shoot: Shoot) -> Iterator[Pattern]:
     """The fringes turn by 30° and get 60% finer."""
     first = complex(*shoot(STEPS).carrier)
-    for change in first * (np.geomspace(1, 1.6 * np.exp(0.52j), 40) - 1):
+    for change in first * (np.geomspace(1, 1.6 * np.exp(0.52j), 60) - 1):
         tilt = plane(SHAPE, (change.real, change.imag))
         yield shoot(STEPS + tilt - tilt.mean())
 

@@ -25,7 +25,7 @@ QUIETEST = 0.01  # of the swing: noise below this is rounding or the fringes' ow
 # A streamed frame's least window, in periods; chosen for the least error in `benchmarks/streams.py`.
 ACROSS, ALONG = 0.25, 0.12
 STEEP_ACROSS = 0.4  # on a steep background: this lets 4% of its slope pass for fringes, and 0.25 lets 30%
-NOISE_WINDOW = 2  # times the width that a single frame takes for its noise: a stream's few iterations smooth less
+NOISE_WINDOW = 1.4  # times the width that a single frame takes for its noise: a stream's few iterations smooth less
 LONE_MARGIN = 0.2  # of the frame's range, as in `codes.lone_pixels`
 # Of the fringes that the first frame had. Noise passes for steady fringes in up to 3% of a frame.
 FEWEST_STEADY = 0.1

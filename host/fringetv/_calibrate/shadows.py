@@ -28,11 +28,13 @@ def strong_modulation(local: Fit) -> float:
 def sensor_noise(codes: np.ndarray, local: Fit, span: float) -> float:
     """The deviation of a pixel in a shadow, in codes, of which `span` make the unit of the fit's image.
 
-    Two figures bound it: the mixed second difference, which oblique fringes raise, and the misfit, which texture does.
+    Shot noise and speckle grow with the light, so it comes from the mixed second differences of the darkest quarter.
+    Short, oblique fringes raise those, and then the misfit is the lower figure.
     """
     rows, columns = np.divmod(scattered((codes.shape[0] - 1) * (codes.shape[1] - 1), 4000), codes.shape[1] - 1)
     corners = [codes[rows + down, columns + right].astype(float) for down in (0, 1) for right in (0, 1)]
     squares = (corners[0] - corners[1] - corners[2] + corners[3]) ** 2
+    squares = squares[np.argsort(np.sum(corners, axis=0), kind="stable")[: len(squares) // 4 + 1]]
     variance = float(np.mean(np.minimum(squares, np.quantile(squares, 0.98)))) / 4
     if (misfit := thinned(local.misfit)[thinned(local.support) > 0.3]).size:
         variance = min(variance, float(np.median(misfit)) * span**2)

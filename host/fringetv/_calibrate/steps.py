@@ -144,7 +144,7 @@ def _shadows(pixels: np.ndarray, allowed: np.ndarray, fringes: Fringes, units: U
     if level is None:
         level = float(np.ptp(units.law.values(np.array([0, 2 * FAINT * strong])))) / 2 * units.span
     noise, reach = sensor_noise(pixels, fringes.fit, units.span / unit), shadow_reach(_spacing(fringes))
-    limits = shadow_ranges(reach, noise, fringes.typical(abs(fringes.fit.phasor)) * units.span / unit, level / unit)
+    limits = shadow_ranges(reach, noise, strong * units.span / unit, level / unit)
     return _Shadows(allowed & masks.shadow(pixels, reach, limits), level, noise * unit)
 
 

@@ -14,7 +14,7 @@ from fringetv._track.turns import Count, count_turns
 from fringetv_reference.start.plan import CELL
 
 # The slopes are averaged over this many of the windows that the noise asks for, and over a cell at the least.
-BLUR_WINDOWS = 5
+BLUR_WINDOWS = 3
 SLOPES = 300  # give the period to a part in a hundred, and the windows' steps are a tenth of it
 
 

@@ -5,7 +5,7 @@ left it, or the scene has changed. So the nodes are grouped into patches that ag
 joined in this order:
 
 1. across tears: borders where the phase is smooth, and a turn has only just come between the sides;
-2. each to its own past, if it moved as one and kept up with the rest, so that a step can rise through many turns;
+2. each to its own past, if it moved as one, so that a step can rise through many turns;
 3. across steps, the short way;
 4. each to its own past in any case, as the parts of a frame that a shadow divides.
 """
@@ -25,6 +25,7 @@ STEP_LIMITS, STEP_MEDIANS = (0.3, 1.2), 6
 # speckle, which can wind by turns; a thinner one, one node wide, is what a blurred step leaves behind as it moves.
 FEWEST_NODES, SOLID = 2, 0.5
 AS_ONE = 0.7  # the length of a patch's mean change as a phasor: that of a tilt of ±1.4 rad across it
+KEPT_OUTLINE = 0.75  # of a patch's outline: an object that appears over another's edge shares about half
 PAST = 0  # the number of a patch that stands for the last frame
 
 
@@ -58,15 +59,21 @@ def count_turns(coarse: Coarse, slopes: list[np.ndarray], last: Count) -> Count:
     first, second = patches.take(before), patches.take(after)
     smooth = abs(wrap(rises.take(links))) < step
 
-    nodes, outline = (np.bincount(each.ravel(), minlength=count) for each in (patches, np.stack([first, second])))
+    sides = np.concatenate([first, second])
+    nodes, outline = (np.bincount(each, minlength=count) for each in (patches.ravel(), sides))
     solid = nodes > SOLID * outline + FEWEST_NODES
 
-    # A step that is a whole turn high looks smooth. Unlike a tear, it has stood still, or gone on growing as it did.
     growth, last_growth = (each.take(after) - each.take(before) for each in (change, last.change))
-    lasting = np.minimum(abs(growth), abs(growth - last_growth)) < step
-    lasting &= followed.take(before) & followed.take(after) & solid.take(first) & solid.take(second)
+    known = followed.take(before) & followed.take(after)
+    were_steps = known & (abs(rises.take(links) - growth) >= step)
+    kept_outline = np.bincount(sides, np.tile(were_steps, 2), count) >= KEPT_OUTLINE * outline
+
+    # A step that is a whole turn high looks smooth. Unlike a tear, it has stood still, or gone on growing as it did.
+    lasting = (
+        known & (np.minimum(abs(growth), abs(growth - last_growth)) < step) & solid.take(first) & solid.take(second)
+    )
     joins = borders(first, second, rises.take(links), smooth & ~lasting, count)
-    turns = join(count, joins, _pasts(patches, nodes, solid, change))
+    turns = join(count, joins, _pasts(patches, nodes, solid, kept_outline, change))
     return Count(phase + (TURN * (turns - turns[PAST])).astype(np.float32).take(patches), change, measured)
 
 
@@ -74,12 +81,16 @@ def _median(values: np.ndarray) -> float:
     return float(np.partition(values, len(values) // 2)[len(values) // 2])
 
 
-def _pasts(patches: np.ndarray, nodes: np.ndarray, solid: np.ndarray, change: np.ndarray) -> Joins:
+def _pasts(
+    patches: np.ndarray, nodes: np.ndarray, solid: np.ndarray, kept_outline: np.ndarray, change: np.ndarray
+) -> Joins:
     """Each patch's join to its own past. Large ones go first."""
     count, nodes, change = len(nodes), nodes[1:], change.ravel()
     x, y = (np.bincount(patches.ravel(), part, count)[1:] for part in (np.cos(change), np.sin(change)))
     moved, largest = np.arctan2(y, x), nodes.argmax()
-    as_one = solid[1:] & (np.hypot(x, y) > AS_ONE * nodes) & (abs(moved - moved[largest]) < np.pi)
+    # Within its old outline, a patch may have risen by up to half a turn. Else it must have kept up with the rest.
+    leeway = np.where(kept_outline[1:], np.pi, STEP_LIMITS[1])
+    as_one = solid[1:] & (np.hypot(x, y) > AS_ONE * nodes) & (abs(moved - moved[largest]) < leeway)
     as_one[largest] = True
     order = np.where(as_one, 2, 4) + 1 / (nodes + 1)
     return Joins(np.full(count - 1, PAST), np.arange(1, count), np.zeros(count - 1, int), order)
