@@ -13,11 +13,11 @@ from pathlib import Path
 
 import numba
 import numpy as np
+from fringetv._calibrate.setup import prepare
 from scipy import fft
 
 import fringetv
 from fringetv._backends.cpu.backend import DEPTH, CpuBackend
-from fringetv._calibrate.setup import prepare
 from fringetv._options import Options
 from fringetv_reference.patterns import VGA, fringes, steps
 

@@ -44,7 +44,8 @@ def recorded(folder: Path, backend: str) -> Iterator[str]:
         except fringetv.NoFringesError:
             yield f"| {path.parent.name} | refused | | | |"
         else:
-            yield f"| {path.parent.name} | {streamed:.3f} | {theirs:.3f} | {streamed / theirs:.2f} | {alone / theirs:.2f} |"
+            ratios = f"{streamed / theirs:.2f} | {alone / theirs:.2f}"
+            yield f"| {path.parent.name} | {streamed:.3f} | {theirs:.3f} | {ratios} |"
 
 
 def _sliding_errors(path: Path, backend: str) -> np.ndarray:

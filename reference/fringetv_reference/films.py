@@ -77,7 +77,7 @@ FILMS: dict[str, Film] = {
     "swelling dome": lambda shoot: (shoot(0.8 * k * DOME) for k in range(28)),
     "rising step": lambda shoot: (shoot(DOME + 0.37 * k * disc(SHAPE, 0.17)) for k in range(24)),
     "jumping speck": lambda shoot: (
-        shoot(STEPS, shadow=disc(SHAPE, 0.06, (0.2 * (k // 3) - 0.3, 0.3))) for k in range(12)
+        shoot(STEPS, shadow=disc(SHAPE, 0.035, (0.2 * (k // 3) - 0.3, 0.3))) for k in range(12)
     ),
     "parting shadow": _parted,
     "textured cover": _covered,

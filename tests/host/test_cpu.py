@@ -1,56 +1,122 @@
 """The tuned CPU path against the float reference."""
 
+import os
 import platform
 import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import numba
 import numpy as np
 import pytest
 
 import fringetv
-from fringetv._backends.cpu import iteration as cpu_kernel
+from fringetv._backends.cpu import edges, elementary, iteration, start
 from fringetv._backends.cpu.backend import CpuBackend
 from fringetv._backends.plain import PlainBackend
+from fringetv_reference.edges import sharpen
 from fringetv_reference.operators import wrap
-from fringetv_reference.patterns import fringes, steps
+from fringetv_reference.patterns import disc, fringes, plane, steps, texture
 from fringetv_reference.problem import CURVE_SEGMENTS, MAX_TRUST, Problem, Response, Weights
 from fringetv_reference.scenes import SCENES
+from fringetv_reference.start.plan import CELL, Plan, Start, Windows
+
+SHAPES = [(2, 2), (3, 17), (400, 16), (130, 320), (100, 208), (70, 640), (70, 641), (9, 1400)]
+WINDOWS = [Windows(2, (2, 3), (1, 4)), Windows(4, (4, 1), (6, 2)), Windows(8, (2, 2), (3, 3))]
 
 
-def two_frames(backend, shape):
+def random_start(shape, edge_precision=None):
     rng = np.random.default_rng(0)
     response = Response(20, 4000, np.linspace(-1, 1, CURVE_SEGMENTS + 1) ** 3)
     trust = rng.integers(0, MAX_TRUST + 1, shape, np.uint8)
-    problem = Problem(rng.uniform(-3, 3, shape).astype(np.float32), trust, response, Weights(3, 5, (1, 2, 3)))
+    omega, surface = rng.uniform(-3, 3, (2, *shape)).astype(np.float32)
     fields = np.stack([wrap(rng.normal(3, 0.3, shape)), rng.normal(0, 0.3, shape), rng.uniform(0, 1, shape)])
-    backend.start(problem, fields.astype(np.float32))
-    backend.run(rng.integers(0, 4096, shape, np.uint16), 7, 0.0)
-    fields = backend.run(rng.integers(0, 4096, shape, np.uint16), 10, 0.5, 5).fields()
-    backend.close()
-    return fields
+    # Pixels that had nothing to do with the fields would leave φ on knife edges, where any rounding grows.
+    g = fields[1] + fields[2] * np.cos(omega + fields[0]) + rng.normal(0, 0.2, shape)
+    problem = Problem(omega, trust, response, Weights(3, 5, (1, 2, 3)))
+    pixels = np.clip(2068 + 2048 * np.cbrt(g), 0, 4095).astype(np.uint16)
+    return Start(problem, pixels, fields.astype(np.float32), surface, trust > 0, trust == 0, edge_precision)
 
 
-@pytest.mark.parametrize("shape", [(2, 2), (3, 17), (400, 16), (130, 320), (100, 208), (70, 640), (70, 641), (9, 1400)])
-def test_every_pixel_follows_the_reference_across_borders_and_tiles(shape):
-    assert abs(wrap(two_frames(CpuBackend(2), shape) - two_frames(PlainBackend(), shape))).max() < 1e-3
+def planned(shape, windows, scale):
+    """A frame with steps, a shadow, a texture, strays and a mask, in codes of 8 bits times `scale`."""
+    rng, shadow, cloth = np.random.default_rng(0), disc(shape, 0.2), disc(shape, 0.3, (0.3, 0.2))
+    background = np.where(cloth, 125 + 12 * texture(shape, 1, 0), 125)
+    pattern = fringes(
+        steps(shape), period=5 * windows.block, albedo=~shadow, background=background, modulation=80 * ~cloth
+    )
+    pixels = np.where(rng.random(shape) < 0.002, rng.choice([0, 240, 255], shape), pattern.frame).astype(np.uint8)
+    high, nodes = 250 * scale, rng.normal(0, 0.1, [-(-size // CELL) + 2 for size in shape]).astype(np.float32)
+    response = Response(0, high, ((np.arange(CURVE_SEGMENTS + 1) << Response.shift_for(0, high)) / scale - 125) / 80)
+    carrier, allowed = wrap(plane(shape, pattern.carrier)).astype(np.float32), ~disc(shape, 0.1, (-0.3, -0.3))
+    plan = Plan(
+        carrier, nodes, allowed, response, Weights(8, 4, (1, 4, 4)), windows, (12 * scale, 8 * scale), 30 * scale, 50.0
+    )
+    return pixels if scale == 1 else pixels.astype(np.uint16) * np.uint16(scale), plan
 
 
-@pytest.mark.parametrize("shape", [(200, 90), (170, 650)])
+@pytest.fixture
+def cpu():
+    with closing(CpuBackend(2)) as backend:
+        yield backend
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(("iterations", "edge_precision"), [(7, None), (17, None), (12, 9.0), (27, 9.0)])
+def test_every_pixel_follows_the_reference_across_borders_tiles_and_passes(cpu, shape, iterations, edge_precision):
+    begun = random_start(shape, edge_precision)
+    assert (
+        abs(wrap(cpu.solve(begun, iterations).fields() - PlainBackend().solve(begun, iterations).fields())).max() < 1e-3
+    )
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_the_edge_stage_follows_the_reference(cpu, shape):
+    begun = random_start(shape, 9.0)
+    snapshot = cpu.solve(begun, 1)
+    phi = sharpen(snapshot.fields(), begun.problem, begun.pixels, 9.0)
+    assert np.quantile(abs(wrap(snapshot.wrapped - begun.surface - phi)), 0.999) < 1e-3  # a tie picks either axis
+    assert abs(snapshot.wrapped).max() <= np.float32(np.pi)
+
+
+@pytest.mark.parametrize("shape", [(2, 2), (5, 67), (131, 203), (300, 700)])
+@pytest.mark.parametrize(("windows", "scale"), list(zip(WINDOWS, (1, 16, 256), strict=True)))
+def test_the_start_follows_the_reference(cpu, shape, windows, scale):
+    (found, lock), (expected, expected_lock) = (
+        each.begin(*planned(shape, windows, scale)) for each in (cpu, PlainBackend())
+    )
+    np.testing.assert_array_equal(found.unlit, expected.unlit)
+    np.testing.assert_array_equal(found.problem.trust > 0, expected.problem.trust > 0)
+    # A modulation that lies on a threshold may round either way.
+    assert (found.valid != expected.valid).mean() < 1e-3 > (found.problem.trust != expected.problem.trust).mean()
+    np.testing.assert_allclose(found.surface, expected.surface, atol=1e-6)
+    assert abs(wrap(found.problem.carrier - expected.problem.carrier)).max() < 1e-5
+    np.testing.assert_allclose(found.fields[1:], expected.fields[1:], atol=5e-3)  # where few pixels decide
+    assert abs(wrap(found.fields[0] - expected.fields[0]))[expected.fields[2] > 0.3].max(initial=0) < 2e-2
+    np.testing.assert_allclose(lock, expected_lock, atol=1e-3)
+
+
+@pytest.mark.parametrize("shape", [(200, 90), (170, 650), (300, 280)])
 def test_the_thread_count_changes_no_bit(shape):
-    alone = two_frames(CpuBackend(1), shape)
-    for threads in (2, 3, 5, 8):
-        np.testing.assert_array_equal(two_frames(CpuBackend(threads), shape), alone)
+    answers = []
+    for threads in (1, 2, 3, 5, 8):
+        with closing(CpuBackend(threads)) as backend:
+            begun, lock = backend.begin(*planned(shape, WINDOWS[0], 1))
+            answers.append((backend.solve(begun, 12).wrapped, backend.solve(begun, 40).fields(), begun.valid, lock))
+    for answer in answers[1:]:
+        np.testing.assert_equal(answer, answers[0])
 
 
 @pytest.mark.parametrize("name", ["steps", "heavy noise", "shadow", "gamma", "uneven light"])
 def test_cpu_is_within_a_milliradian_of_reference(name):
     frame = SCENES[name]((120, 160)).frame
-    cpu, reference = (fringetv.demodulate(frame, backend=backend) for backend in ("cpu", "reference"))
-    assert (cpu.backend, reference.backend) == ("cpu", "reference")
-    assert np.sqrt(np.mean((cpu.phase - reference.phase) ** 2)) < 1e-3
+    with fringetv.Demodulator(backend="cpu") as fast, fringetv.Demodulator(backend="reference") as plain:
+        for _ in range(3):
+            cpu, reference = fast.process(frame), plain.process(frame)
+            assert (cpu.backend, reference.backend) == ("cpu", "reference")
+            assert np.sqrt(np.mean((cpu.phase - reference.phase)[reference.valid] ** 2)) < 1e-3
 
 
 def test_demodulating_from_several_threads_at_once():
@@ -61,16 +127,39 @@ def test_demodulating_from_several_threads_at_once():
         np.testing.assert_array_equal(phase, phases[0])
 
 
+ROW, ROWS, FLOAT = numba.float32[::1], numba.float32[:, ::1], numba.float32
+
+
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
-def test_the_row_loops_are_vectorised():
-    # Cached code cannot be inspected, so compile it anew.
-    row = numba.njit(fastmath=True, error_model="numpy")(cpu_kernel._advance_row.py_func)
-    planes, flat = numba.float32[:, ::1], numba.float32[::1]
-    signature = (planes,) * 3 + (flat, flat, numba.intp, numba.intp, numba.boolean, numba.float32)
-    row.compile((*signature, numba.types.UniTuple(numba.float32, 3)))
-    assembly = next(iter(row.inspect_asm().values()))
-    assert len(re.findall(r"sqrt\d*ps\b", assembly)) >= 3, "a shrink loop is scalar"
-    assert len(re.findall(r"(?:div|rcp\d*)ps\b", assembly)) >= 3, "the data term is scalar"
+@pytest.mark.parametrize(
+    ("kernel", "signature", "instruction"),
+    [
+        (
+            iteration._advance_row,
+            (ROW, *[numba.intp] * 5, numba.types.UniTuple(numba.types.UniTuple(FLOAT, 5), 3)),
+            "sqrt",
+        ),
+        (start._solve, (ROWS, ROWS), "sqrt"),
+        (elementary.angle, (ROW,) * 3, "(?:div|rcp)"),
+        (edges._sides, (ROWS, ROW, ROW, ROW), "(?:round|rndscale)"),
+        (edges._move, (ROW, ROWS, *[ROW] * 4, FLOAT), "(?:div|rcp)"),
+    ],
+    ids=["iteration", "solve", "angle", "sides", "move"],
+)
+def test_the_row_loops_are_vectorised(kernel, signature, instruction):
+    anew = numba.njit(signature, fastmath=True, error_model="numpy")(kernel.py_func)  # cached code cannot be inspected
+    assert re.search(instruction + r"\d*ps\b", next(iter(anew.inspect_asm().values())))
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="names an x86 processor")
+def test_a_processor_without_avx512_gives_the_same_phase(tmp_path):
+    frame = fringes(steps((60, 80))).frame
+    np.save(tmp_path / "frames.npy", [frame, frame])
+    command = [sys.executable, "-m", "fringetv", "demodulate", "frames.npy", "-o", "out.npz"]
+    subprocess.run(command, cwd=tmp_path, env=os.environ | {"NUMBA_CPU_NAME": "generic"}, check=True)
+    with fringetv.Demodulator() as demodulator:
+        expected = [demodulator.process(frame).phase for _ in range(2)]
+    assert np.std(np.load(tmp_path / "out.npz")["phase"] - expected) < 1e-3
 
 
 def test_without_numba_it_says_so_and_gives_the_same_phase(tmp_path):

@@ -35,3 +35,27 @@ def test_weak_fringes_give_the_right_sideband(recorded):
     result = fringetv.demodulate(read(recorded / "laser_plasma", "frame"))
     assert result.settings["carrier"] == pytest.approx([0.1984, -0.005], abs=0.002)
     assert result.valid.mean() > 0.99
+
+
+def sliding(image, count=16):
+    return [image[k : k - count, 3 * k : 3 * (k - count)] for k in range(count)]
+
+
+@pytest.mark.parametrize("name", ["fresnel_zones", "lens_on_wall", "mugs"])
+def test_a_sliding_window_beats_the_best_fourier_filter(recorded, name):
+    frames, truth = sliding(read(recorded / name, "frame")), np.load(recorded / name / "truth.npz")
+    wrapped, valid = sliding(truth["wrapped"].astype(float))[-1], sliding(truth["valid"])[-1]
+    with fringetv.Demodulator() as demodulator:
+        *_, result = results = [demodulator.process(frame) for frame in frames]
+    assert not any(each.settings["cold_start"] for each in results[1:])
+    best = fourier.best_demodulation(frames[-1], result.settings["carrier"], wrapped, valid)
+    assert fourier.rms_error(result.carrier_phase + result.phase, wrapped, valid) < fourier.rms_error(
+        best, wrapped, valid
+    )
+
+
+def test_a_blurred_step_that_moves_leaves_no_seam_behind(recorded):
+    with fringetv.Demodulator() as demodulator:
+        for frame in sliding(read(recorded / "lens_on_wall", "frame")[60:450, :490], 30):
+            result = demodulator.process(frame)
+    assert abs(np.diff(result.phase[170:330, 60:250])).max() < 1  # well inside the lens, where its edge used to be

@@ -97,8 +97,8 @@ def test_the_self_test_sees_one_wrong_bit(doctor, board, monkeypatch):
 
 
 def test_the_self_test_sees_a_float_backend_go_wrong(doctor, monkeypatch):
-    run = PlainBackend.run
-    monkeypatch.setattr(PlainBackend, "run", lambda *rest: ArraySnapshot("reference", run(*rest).fields() * 1.01))
+    solve = PlainBackend.solve
+    monkeypatch.setattr(PlainBackend, "solve", lambda *rest: ArraySnapshot("reference", solve(*rest).fields() * 1.01))
     status, text = doctor("--self-test", "--backend", "reference")
     assert status == 1
     assert text.endswith("reference FAILED the self-test\n")

@@ -65,6 +65,19 @@ def test_tiny_frames_and_every_count_of_iterations(shape, dtype, backend, stream
         np.testing.assert_array_equal(found, expected)
 
 
+@pytest.mark.parametrize(("iterations", "held"), [(2, 1), (9, 6), (12, 8)])
+def test_held_iterations_leave_a_and_b_and_the_next_frame_alone(iterations, held, backend, stream):
+    model, pixels = FixedBackend(), stream.steps[0].pixels
+    for each in (backend, model):
+        each.start(stream.problem, stream.fields)
+    for arguments in ((iterations, 0, 0, held), (3, 0)):
+        found, expected = (each.run(pixels, *arguments).fields() for each in (backend, model))
+        np.testing.assert_array_equal(found, expected)
+    model.start(stream.problem, stream.fields)
+    before, after = model.run(pixels, 0, 0).fields(), model.run(pixels, held, 0, 0, held).fields()
+    assert [np.array_equal(*pair) for pair in zip(before, after, strict=True)] == [False, True, True]
+
+
 def test_run_returns_while_the_frame_is_in_flight(backend, device, stream, run_step, monkeypatch):
     go, sleep = threading.Event(), device.sleep
     backend.start(stream.problem, stream.fields)
@@ -111,7 +124,8 @@ def test_a_sample_is_the_same_wherever_the_snapshot_is(backend, stream, run_step
     snapshot = run_step(backend, step)
     for move in (snapshot.wait, backend.close, snapshot.fields):
         move()
-        np.testing.assert_array_equal(snapshot.sample(indices), step.exact.reshape(3, -1)[:, indices])
+        for field, exact in enumerate(step.exact):
+            np.testing.assert_array_equal(snapshot.sample(indices, field), exact.take(indices))
 
 
 def test_snapshots_are_read_on_other_threads_while_the_stream_runs(backend, stream, run_step):

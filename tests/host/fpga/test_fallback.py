@@ -11,11 +11,12 @@ import pytest
 
 import fringetv
 from fringetv import FallbackWarning
-from fringetv._backends.fpga.buffers import Buffers
+from fringetv._backends.fpga.snapshot import DeviceSnapshot
 from fringetv._backends.select import find_cpu, open_backend
 from fringetv._backends.sim.faults import Fault
 from fringetv._backends.sim.verilated import Stream
 from fringetv_reference import patterns
+from fringetv_reference.start.plan import Start
 
 pytestmark = pytest.mark.xdist_group("sim")
 
@@ -45,14 +46,19 @@ def test_a_sound_board_is_taken_in_silence(board, frames, assert_same):
         assert_same(result, exact)
 
 
-def test_standing_ready_to_fall_back_copies_no_frame_out(board, stream, run_step, monkeypatch):
+@pytest.fixture
+def begun(stream):
+    trusted = stream.problem.trust > 0
+    surface = np.zeros(trusted.shape, np.float32)
+    return Start(stream.problem, stream.steps[0].pixels, stream.fields, surface, trusted, ~trusted)
+
+
+def test_standing_ready_to_fall_back_copies_no_frame_out(board, begun, monkeypatch):
+    monkeypatch.setattr(DeviceSnapshot, "leave_device", lambda _: pytest.fail("the host copied a result"))
     with closing(open_backend("auto")) as backend:
-        backend.start(stream.problem, stream.fields)
-        monkeypatch.setattr(Buffers, "words", lambda *_: pytest.fail("the host touched the state"))
-        for step in stream.steps * 2:
-            snapshot = run_step(backend, step)
-        assert snapshot.backend == "fpga"
-        del snapshot
+        for _ in range(6):
+            backend.solve(begun, 5)
+        assert backend.solve(begun, 5).backend == "fpga"
 
 
 @pytest.mark.parametrize(
@@ -79,31 +85,25 @@ def test_a_fault_in_the_first_frame_gives_just_the_cpus_stream(fault, where, aft
     assert fringetv.demodulate(frames[0]).backend == "fpga"
 
 
-@pytest.mark.parametrize("found_by", ["next frame", "reader", "other threads", "close", "cut"])
-def test_a_warm_frame_is_done_again_from_the_one_before(found_by, board, stream, run_step):
-    cpu, _ = find_cpu()
-    cpu.start(stream.problem, stream.steps[1].exact)
-    expected = [run_step(cpu, stream.steps[2]).fields().copy() for _ in range(2)]
-    cpu.close()
+@pytest.mark.parametrize("found_by", ["next frame", "reader", "other threads", "close"])
+def test_a_failed_frame_is_done_again_on_the_cpu(found_by, board, begun, stream):
+    with closing(find_cpu()[0]) as cpu:
+        expected = cpu.solve(begun, 11).fields()
     with one_warning("slave error"), closing(open_backend("auto")) as backend:
-        backend.start(stream.problem, stream.fields)
-        good = [run_step(backend, step) for step in stream.steps[:2]]
-        assert good[-1].backend == "fpga"
+        good = backend.solve(begun, stream.steps[0].iterations)
+        assert good.backend == "fpga"
         board.device.faults.arm(Fault.BUS_ERROR, Stream.STATE_OUT, after=1)
-        redone = run_step(backend, stream.steps[2])
+        redone = backend.solve(begun, 11)
         if found_by == "next frame":
-            np.testing.assert_array_equal(run_step(backend, stream.steps[2]).fields(), expected[1])
+            np.testing.assert_array_equal(backend.solve(begun, 11).fields(), expected)
         elif found_by == "reader":
-            redone.sample(np.arange(2))
+            redone.sample(np.arange(2), 0)
         elif found_by == "other threads":
             with ThreadPoolExecutor(3) as pool:
                 assert list(pool.map(lambda _: redone.backend, range(3))) == ["cpu"] * 3
-        elif found_by == "cut":
-            backend.start(stream.problem, stream.fields)
     assert redone.backend == "cpu"
-    np.testing.assert_array_equal(redone.fields(), expected[0])
-    for snapshot, step in zip(good, stream.steps, strict=False):
-        np.testing.assert_array_equal(snapshot.fields(), step.exact)
+    np.testing.assert_array_equal(redone.fields(), expected)
+    np.testing.assert_array_equal(good.fields(), stream.steps[0].exact)
 
 
 def test_the_phase_runs_on_across_the_hand_over(board, frames):
@@ -127,11 +127,10 @@ def test_what_the_core_cannot_hold_goes_to_the_cpu(shape, options, words, board,
     assert_same(result, *on_cpu([frame], **options))
 
 
-def test_a_warning_made_an_error_loses_no_frame(board, stream, run_step):
+def test_a_warning_made_an_error_loses_no_frame(board, stream, begun):
     with closing(open_backend("auto")) as backend:
-        backend.start(stream.problem, stream.fields)
         board.device.faults.arm(Fault.BUS_ERROR, Stream.STATE_IN)
-        snapshot = run_step(backend, stream.steps[0])
+        snapshot = backend.solve(begun, stream.steps[0].iterations)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             with pytest.raises(FallbackWarning):

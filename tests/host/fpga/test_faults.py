@@ -38,7 +38,7 @@ def test_the_stream_goes_on_from_the_last_good_frame(fault, where, words, backen
     good[-1].wait()
     device.faults.arm(fault, where, after=0 if where is Stream.PIXELS_IN else 1)  # the state's in the second pass
     failed = run_step(backend, stream.steps[2])
-    for read in (failed.fields, failed.fields, lambda: failed.sample(np.arange(3)), lambda: failed.clocks):
+    for read in (failed.fields, failed.fields, lambda: failed.sample(np.arange(3), 0), lambda: failed.clocks):
         with pytest.raises(BackendError, match=words):
             read()
     good.append(run_step(backend, stream.steps[2]))

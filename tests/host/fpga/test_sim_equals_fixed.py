@@ -44,7 +44,7 @@ def test_a_single_frame(case, assert_same):
     assert not shared_accelerator().device.memory.blocks
 
 
-def test_a_stream_with_a_cut_and_a_new_size(frames, assert_same):
+def test_a_stream_with_a_new_carrier_and_a_new_size(frames, assert_same):
     recording = [*frames, *(scene((31, 45), degrees=60, seed=n) for n in range(2)), scene((27, 38)), scene((27, 38))]
     results = {}
     for name in ("sim", "fixed"):

@@ -1,0 +1,105 @@
+"""Every kind of generated stream is followed, and is not when the part that handles it is switched off."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+import fringetv
+from fringetv._calibrate import calibration
+from fringetv._finish import finisher
+from fringetv._track import track, turns
+from fringetv_reference import films
+from fringetv_reference.start import quadrature, stages
+
+ERROR_LIMITS = {"still, in heavy noise": 0.7, "swelling dome": 0.7, "tall disc": 0.6, "textured cover": 0.6}
+ERROR_LIMIT = 0.4  # of the best Fourier filter's
+SHARE_LIMITS = {"slipped": 0.007, "unseen": 0.05, "dropped": 0.01}
+
+
+@cache
+def filmed(name, period, degrees):
+    return list(films.FILMS[name](films.camera(period, degrees)))
+
+
+def faults(name, period=9.3, degrees=24, backend="cpu"):
+    calibrations = []
+
+    def process(frame):
+        result = demodulator.process(frame)
+        calibrations.append(result.settings["cold_start"])
+        return result
+
+    with fringetv.Demodulator(backend=backend) as demodulator:
+        score = films.score(filmed(name, period, degrees), process)
+    found = {share for share, limit in SHARE_LIMITS.items() if not getattr(score, share) <= limit}
+    if not score.error <= ERROR_LIMITS.get(name, ERROR_LIMIT) * score.fourier_error:
+        found.add("error")
+    return found | ({"calibrated"} if any(calibrations[1:]) else set())
+
+
+@pytest.mark.parametrize("name", films.FILMS)
+@pytest.mark.parametrize(("period", "degrees"), [(9.3, 24), (7.4, -68)])
+def test_the_stream_is_followed(name, period, degrees):
+    assert faults(name, period, degrees) == set()
+
+
+def changed_plan(**changes):
+    plan = calibration.Calibration.plan
+
+    def changed(*arguments):
+        setting, made = plan(*arguments)
+        return setting, replace(made, **changes)
+
+    return calibration.Calibration, "plan", changed
+
+
+def stale_omega():
+    made = track.next_track
+    return finisher, "next_track", lambda coarse, last, found: replace(made(coarse, last, found), nodes=last.nodes)
+
+
+def pixel_by_pixel(coarse, slopes, last):
+    change = turns.wrap(coarse.phase - last.phase)
+    return turns.Count(last.phase + change, change, coarse.measured)
+
+
+def blind_to_shadows(coarse, slopes, last):
+    """Takes the straight line across a shadow for the phase there."""
+    phase = coarse.phase.copy()
+    for row, seen in zip(phase, coarse.measured, strict=True):
+        row[:] = np.interp(np.arange(len(row)), np.flatnonzero(seen), np.unwrap(row[seen]))
+    return turns.count_turns(coarse._replace(phase=phase, measured=np.ones_like(coarse.measured)), slopes, last)
+
+
+def changed_count(**changes):
+    def changed(coarse, slopes, last):
+        return turns.count_turns(coarse, slopes, last._replace(**{name: make(last) for name, make in changes.items()}))
+
+    return track, "count_turns", changed
+
+
+# The stream, the fault that it shows, and what is patched. Stages are patched in the reference backend.
+SWITCHES = {
+    "exposure": ("fading lamp", "error", (calibration, "exposure_of", lambda *_: None)),
+    "coarse omega": ("swelling dome", "error", stale_omega()),
+    "following the carrier": ("drifting carrier", "calibrated", stale_omega()),
+    "shadows": ("entering block", "error", changed_plan(shadow_ranges=(0, 0))),
+    "shadows, on a speck": ("jumping speck", "unseen", changed_plan(shadow_ranges=(0, 0))),
+    "steadiness": ("textured cover", "unseen", (stages, "FAINT", 0)),
+    "edges": ("tall disc", "error", (finisher, "sharpen", lambda fields, *_: fields[0])),
+    "the start's phase": ("shaking mirror", "error", (quadrature, "angle", lambda x, y: 0 * x)),
+    "mending tears": ("scene cuts", "slipped", (track, "count_turns", pixel_by_pixel)),
+    "a patch's own past": ("rising step", "slipped", (turns, "AS_ONE", 2)),
+    "a step's steady growth": ("rising step", "slipped", changed_count(change=lambda last: 0 * last.change)),
+    "a new outline": ("scene cuts", "slipped", (turns, "KEPT_OUTLINE", 0)),
+    "parting at a shadow": ("parting shadow", "slipped", (track, "count_turns", blind_to_shadows)),
+}
+
+
+@pytest.mark.parametrize("part", SWITCHES)
+def test_it_is_not_without(part, monkeypatch):
+    name, fault, patch = SWITCHES[part]
+    monkeypatch.setattr(*patch)
+    assert fault in faults(name, backend="reference" if patch[0] in (stages, quadrature) or part == "edges" else "cpu")
