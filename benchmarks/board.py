@@ -112,28 +112,27 @@ def simulate(board: dict[str, str], frames: list[np.ndarray]) -> list[Frame]:
 def report(board: dict[str, str], done: list[Frame]) -> dict[str, str]:
     cold, warm = done[0], [frame for frame in done[1:] if not frame.result.settings["cold_start"]]
     if not warm:
-        raise SystemExit("every frame restarted the stream, so there is no warm frame to time")
+        raise SystemExit("every frame was calibrated on, so there is no streamed frame to time")
     first = warm[0].result
     fabric, calling, driving, reading = (statistics.median(times) for times in list(zip(*warm, strict=True))[1:])
     return {
         "cascade, clock": f"{board['cascade']}, {board['mhz']} MHz",
-        f"cold frame ({cold.result.iterations} iterations), simulated clocks": f"{cold.result.settings['clocks']:,}",
-        f"warm frame ({first.iterations} iterations), simulated clocks": f"{first.settings['clocks']:,}",
-        "warm frame in the fabric, with polling, simulated": f"{fabric * 1e3:.1f} ms",
+        f"first frame ({cold.result.iterations} iterations), simulated clocks": f"{cold.result.settings['clocks']:,}",
+        f"later frame ({first.iterations} iterations), simulated clocks": f"{first.settings['clocks']:,}",
+        "later frame in the fabric, with polling, simulated": f"{fabric * 1e3:.1f} ms",
         "host in `process`, measured": f"{calling * 1e3:.1f} ms",
         "host on the driver's thread, measured": f"{driving * 1e3:.1f} ms",
         "host to read `wrapped`, measured": f"{reading * 1e3:.1f} ms",
-        "host in `process` on the cold frame, measured": f"{cold.calling * 1e3:.0f} ms",
-        "frames a second, fabric alone, calculated": f"{1 / fabric:.0f}",
-        "frames a second with this host, calculated": f"{1 / (fabric + calling):.0f}",
-        f"frames a second with a host {SLOWER} times slower, calculated": f"{1 / (fabric + SLOWER * calling):.0f}",
+        "host in `process` on the first frame, measured": f"{cold.calling * 1e3:.0f} ms",
+        "frames a second with this host, `wrapped` read, calculated": f"{1 / (fabric + calling + reading):.1f}",
+        f"the same with a host {SLOWER} times slower, calculated": f"{1 / (fabric + SLOWER * (calling + reading)):.1f}",
     }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("frame", nargs="?", metavar="FRAME")
-    parser.add_argument("--frames", type=int, default=4, metavar="N", help="warm frames after the first")
+    parser.add_argument("--frames", type=int, default=4, metavar="N", help="streamed frames after the first")
     arguments = parser.parse_args()
     frames = recording(arguments.frame, arguments.frames)
     with fringetv.Demodulator(backend="fixed") as demodulator:

@@ -1,7 +1,8 @@
-"""Rate, latency, drops and memory of `fringetv live demo`, as the table of docs/live.md.
+"""Rate, latency, drops and memory of `fringetv live`, as the table of docs/live.md.
 
-    python benchmarks/live.py [--seconds 600] [--backend auto]
+    python benchmarks/live.py [FRAME] [--seconds 600] [--backend auto]
 
+The source is a lossless 640x480 video of the recorded FRAME, shaking by up to 8 pixels; without one it is the demo.
 It needs Linux, `chromium` on PATH, and a machine that does nothing else. The viewer is the real page in headless
 Chromium, which draws in software on the same cores.
 """
@@ -24,7 +25,13 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-SHORT_RUN = 60  # seconds, for the rows without a viewer
+import av
+import numpy as np
+
+from fringetv._files.read import read_frame
+from fringetv_reference.patterns import VGA
+
+SHORT_RUN = 60  # seconds, for the row without a viewer
 SETTLING = 3  # seconds before counting begins
 COLUMNS = ("source (frames/s)", "viewer", "seconds", "frames/s", "p50 (ms)", "p99 (ms)", "dropped", "memory (MB)")
 QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update"
@@ -65,8 +72,19 @@ def resident_megabytes(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def measure(rate: int, viewer: bool, seconds: int, backend: str) -> tuple[str, ...]:
-    command = [sys.executable, *f"-m fringetv live demo --port 0 --fps {rate} --backend {backend}".split()]
+def write_video(frame: np.ndarray, path: Path) -> None:
+    padded = np.pad(frame[: VGA[0], : VGA[1]], 4, mode="edge")
+    with av.open(str(path), "w") as container:
+        stream: Any = container.add_stream("rawvideo", rate=30)
+        stream.height, stream.width, stream.pix_fmt = *VGA, "gray"
+        for y, x in np.random.default_rng(0).integers(0, 9, (300, 2)):
+            picture = np.ascontiguousarray(padded[y : y + VGA[0], x : x + VGA[1]])
+            container.mux(stream.encode(av.VideoFrame.from_ndarray(picture, format="gray")))
+        container.mux(stream.encode())
+
+
+def measure(source: list[str], rate: int, viewer: bool, seconds: int, backend: str) -> tuple[str, ...]:
+    command = [sys.executable, "-m", "fringetv", "live", *source, *f"--port 0 --fps {rate} --backend {backend}".split()]
     with running(command, stdout=subprocess.PIPE) as live, ExitStack() as stack:
         if not (address := re.search(r"http://\S+", live.stdout.readline() if live.stdout else "")):
             sys.exit("fringetv live did not start")
@@ -99,7 +117,8 @@ def processor() -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seconds", type=int, default=600, help="of the run with a viewer; the others take up to 60")
+    parser.add_argument("frame", nargs="?", metavar="FRAME", help="of 8 bits, and at least 640x480")
+    parser.add_argument("--seconds", type=int, default=600, help="of the run with a viewer; the other takes up to 60")
     parser.add_argument("--backend", default="auto")
     arguments = parser.parse_args()
     if arguments.seconds < 1 or shutil.which("chromium") is None:
@@ -107,8 +126,13 @@ def main() -> None:
     short, command = min(arguments.seconds, SHORT_RUN), " ".join(["python benchmarks/live.py", *sys.argv[1:]])
     print(f"`{command}` (measured), on {processor()}, with a load of {os.getloadavg()[0]:.1f} beforehand:\n")
     print("|", " | ".join(COLUMNS), "|\n|" + "---|" * len(COLUMNS))
-    for rate, viewer, seconds in ((30, True, arguments.seconds), (30, False, short), (60, False, short)):
-        print("|", " | ".join(measure(rate, viewer, seconds, arguments.backend)), "|", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        source = ["demo"]
+        if arguments.frame:
+            write_video(read_frame(arguments.frame), video := Path(folder) / "shaking.avi")
+            source = [str(video), "--loop"]
+        for rate, viewer, seconds in ((30, True, arguments.seconds), (60, False, short)):
+            print("|", " | ".join(measure(source, rate, viewer, seconds, arguments.backend)), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,31 +1,36 @@
-"""Time and memory of the CPU path beside qpretrieve and a bare FFT, and the iteration beside the machine's limits.
+"""Time and memory of the CPU path beside qpretrieve and a bare FFT, and the iteration beside the machine's limit.
 
-Usage: python benchmarks/speed.py. Needs the `test` extra, Linux, and a quiet machine.
+Usage: python benchmarks/speed.py [FRAME]. Needs the `test` extra, Linux, and a quiet machine.
+FRAME is a recorded frame, which is also timed, at its own size. A stream is a frame that shakes by up to 8 pixels.
 """
 
+import os
+import pickle
+import sys
 import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
+from itertools import cycle
 from multiprocessing import get_context
 from pathlib import Path
 
 import numba
 import numpy as np
-from fringetv._calibrate.setup import prepare
 from scipy import fft
 
 import fringetv
 from fringetv._backends.cpu.backend import DEPTH, CpuBackend
+from fringetv._calibrate.steps import calibrate
+from fringetv._files.read import read_frame
 from fringetv._options import Options
 from fringetv_reference.patterns import VGA, fringes, steps
 
 SHAPES = ((240, 320), (480, 640), (1080, 1920), (3072, 4096))
 THREADS = vars(numba.config)["NUMBA_NUM_THREADS"]
-# Counted in cpu_kernel.py for one pixel and iteration, a multiply-add as one: shrink 57, data term and first sweep 61,
-# second sweep 22. A pass reads 12 floats and writes 9.
-OPERATIONS, PASS_BYTES = 140, 84
+# Counted in the kernel for one pixel and one iteration on all fields, a multiply-add as one.
+OPERATIONS = 108
 
 
 def milliseconds(job: Callable[[], object], repeats: int) -> float:
@@ -39,9 +44,8 @@ def milliseconds(job: Callable[[], object], repeats: int) -> float:
 
 
 def iteration_time(frame: np.ndarray, repeats: int, threads: int = THREADS) -> float:
-    setup, backend = prepare(frame, Options()), CpuBackend(threads)
-    backend.start(setup.problem, setup.fields)
-    spent = milliseconds(partial(backend.run, setup.pixels, 40, 0.0), repeats) / 40
+    (_, begun), backend = calibrate(frame, Options()), CpuBackend(threads)
+    spent = milliseconds(partial(backend.solve, begun, DEPTH), repeats) / DEPTH
     backend.close()
     return spent
 
@@ -56,14 +60,26 @@ def peer(frame: np.ndarray) -> np.ndarray:
     return hologram.phase[0]
 
 
+def shaken(frame: np.ndarray, count: int) -> list[np.ndarray]:
+    padded, (rows, columns) = np.pad(frame, 4, mode="edge"), frame.shape
+    return [
+        padded[y : y + rows, x : x + columns].copy() for y, x in np.random.default_rng(0).integers(0, 9, (count, 2))
+    ]
+
+
 def bytes_per_pixel(frame: np.ndarray) -> float:
-    """Peak resident memory of one frame, every field read, above a warmed-up interpreter. For a fresh process."""
-    fringetv.demodulate(frame[:48, :64].copy())
-    Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
-    before = peak_kilobytes()
-    result = fringetv.demodulate(frame)
-    for name in ("phase", "wrapped", "background", "modulation", "carrier_phase", "valid"):
-        getattr(result, name)
+    """Peak resident memory of a short stream, every field read, above a warmed-up interpreter. For a fresh process."""
+
+    def stream(pixels: np.ndarray) -> None:
+        with fringetv.Demodulator() as demodulator:
+            for _ in range(4):
+                pickle.dump(demodulator.process(pixels), sink, protocol=5)  # which reads every field
+
+    with Path(os.devnull).open("wb") as sink:
+        stream(fringes(steps((48, 64))).frame)
+        Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
+        before = peak_kilobytes()
+        stream(frame)
     return (peak_kilobytes() - before) * 1024 / frame.size
 
 
@@ -71,25 +87,34 @@ def peak_kilobytes() -> int:
     return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
 
 
-def row(shape: tuple[int, int]) -> str:
+def row(name: str, frame: np.ndarray) -> str:
     from skimage.restoration import unwrap_phase
 
-    frame = fringes(steps(shape)).frame
     repeats = 15 if frame.size < 10**6 else 3
     single = milliseconds(lambda: fringetv.demodulate(frame, backend="cpu").phase, repeats)
-    with fringetv.Demodulator(backend="cpu") as demodulator:
-        demodulator.process(frame)
-        stream = milliseconds(lambda: demodulator.process(frame).wrapped, repeats)
     theirs = milliseconds(partial(peer, frame), repeats)
     unwrapping = milliseconds(partial(unwrap_phase, peer(frame)), 1 + repeats // 5)
-    band = np.hypot(fft.fftfreq(shape[0])[:, None], fft.fftfreq(shape[1]) - 0.1) < 0.05
-    bare = milliseconds(lambda: np.angle(fft.ifft2(band * fft.fft2(frame.astype(np.float32)))), repeats)
-    iteration = iteration_time(frame, repeats)
+    band = np.hypot(fft.fftfreq(frame.shape[0])[:, None], fft.fftfreq(frame.shape[1]) - 0.1) < 0.05
+    frames = cycle(shaken(frame, 8))
+    with fringetv.Demodulator(backend="cpu") as demodulator:
+
+        def read(field: str) -> object:
+            result = demodulator.process(next(frames))
+            return getattr(result, field), result.valid
+
+        read("phase")
+        jobs = (
+            partial(read, "wrapped"),
+            partial(read, "phase"),
+            lambda: np.angle(fft.ifft2(band * fft.fft2(np.float32(frame)))),
+        )
+        # In turns, so that all three meet the same load on the machine.
+        wrapped, phase, bare = np.median([[milliseconds(job, 3) for job in jobs] for _ in range(repeats)], axis=0)
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
         memory = fresh.submit(bytes_per_pixel, frame).result()
-    times = [f"{each:.4g} ({each * 1e6 / frame.size:.3g})" for each in (iteration, single, stream)]
-    ratios = [f"{each:.2f}" for each in (single / (theirs + unwrapping), stream / theirs, stream / bare)]
-    return "| " + " | ".join([f"{shape[1]}×{shape[0]}", *times, *ratios, f"{memory:.0f}"]) + " |"
+    times = [f"{each:.3g}" if each < 1000 else f"{each:.0f}" for each in (single, wrapped, phase)]
+    ratios = [f"{each:.2f}" for each in (single / (theirs + unwrapping), wrapped / bare, phase / bare)]
+    return "| " + " | ".join([f"{frame.shape[1]}×{frame.shape[0]}{name}", *times, *ratios, f"{memory:.0f}"]) + " |"
 
 
 @numba.njit(nogil=True, fastmath=True)
@@ -108,29 +133,28 @@ def on_all_threads(job: Callable[[int], object]) -> float:
         return milliseconds(lambda: list(pool.map(job, range(THREADS))), 9)
 
 
-def limits() -> str:
-    frame = fringes(steps(VGA)).frame
-    small, large = np.zeros((THREADS, 2048), np.float32), np.ones((THREADS, 2**25), np.float32)
+def limit() -> str:
+    frame, small = fringes(steps(VGA)).frame, np.zeros((THREADS, 2048), np.float32)
     arithmetic = on_all_threads(lambda k: multiply_adds(small[k], 20_000)) / (small.size * 16 * 20_000)
-    memory = on_all_threads(lambda k: np.negative(large[k], out=large[k])) / (2 * large.nbytes)
     one, every = (iteration_time(frame, 15, threads) for threads in (1, THREADS))
-    floors = OPERATIONS * arithmetic * frame.size, PASS_BYTES / DEPTH * memory * frame.size
     return (
         f"An iteration at 640×480: {every:.2f} ms on {THREADS} threads, {one:.2f} ms on one. "
-        f"Arithmetic ({1e-6 / arithmetic:.0f} G multiply-adds/s) allows {floors[0]:.2f} ms, "
-        f"main memory ({1e-6 / memory:.0f} GB/s) {floors[1]:.2f} ms: {max(floors) / every:.0%} of the nearer limit."
+        f"At {1e-6 / arithmetic:.0f} G multiply-adds a second, "
+        f"its operations take {OPERATIONS * arithmetic * frame.size:.2f} ms."
     )
 
 
 def main() -> None:
     print(
-        "| frame | iteration, ms (ns/px) | single frame, ms (ns/px) | streamed frame, ms (ns/px) "
-        "| single ÷ (qpretrieve + unwrap) | streamed ÷ qpretrieve | streamed ÷ bare FFT | peak bytes/px |"
+        "| frame | single, ms | streamed `wrapped`, ms | streamed `phase`, ms | single ÷ (qpretrieve + unwrap) "
+        "| `wrapped` ÷ bare FFT | `phase` ÷ bare FFT | peak bytes a pixel |"
     )
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for shape in SHAPES:
-        print(row(shape), flush=True)
-    print(limits())
+        print(row("", fringes(steps(shape)).frame), flush=True)
+    for path in sys.argv[1:]:
+        print(row(", recorded", read_frame(path)), flush=True)
+    print(limit())
 
 
 if __name__ == "__main__":

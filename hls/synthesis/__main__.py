@@ -25,7 +25,7 @@ STAGES = {
 }
 RESOURCES = ("LUT", "FF", "DSP", "BRAM36")
 SHAPES = ((480, 640), (1024, 1024))
-ITERATIONS = (16, 40)  # on a frame of a running stream, and on a cold one
+ITERATIONS = (12, 40)  # on a frame of a running stream, and on a cold one
 
 
 def _row(cells: Iterable[object]) -> None:

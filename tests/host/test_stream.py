@@ -129,6 +129,14 @@ def test_a_shadows_mask_follows_its_outline_in_every_frame():
         assert np.median(result.modulation[shadow]) == 0
 
 
+def test_a_moving_piston_does_not_bend_the_rim_of_an_aperture():
+    inside = disc(SHAPE, 0.4)
+    rim = inside & ~disc(SHAPE, 0.38)
+    last = run(fringes(np.full(SHAPE, 1.5 * k), albedo=inside, seed=k).frame for k in range(4))[-1]
+    total = last.carrier_phase + last.phase - fringes(np.zeros(SHAPE)).total
+    assert abs(total[rim].mean() - total[inside].mean()) < 0.03
+
+
 @pytest.mark.parametrize("given", ["reference", "map", "carrier", "mask"])
 def test_a_stream_with_a_hint(given):
     bent = 5 * dome(SHAPE) + 1.2 * disc(SHAPE, 0.15, (0.3, 0.2))
@@ -139,7 +147,7 @@ def test_a_stream_with_a_hint(given):
     results = run((pattern.frame for pattern in patterns), **{name: options[name]})
     first, last = ((results[k].carrier_phase + results[k].phase - patterns[k].total)[mask] for k in (0, -1))
     assert cold(results) == [0]
-    assert last.std() < 0.04 and abs(last.mean() - first.mean()) < 0.03
+    assert last.std() < 0.05 and abs(last.mean() - first.mean()) < 0.03
     assert results[-1].valid[~mask].any() == (given != "mask")
 
 

@@ -44,7 +44,7 @@ class Painter:
         self._not_before = 0.0
 
     def next_message(self) -> bytes:
-        """Waits for something new. While the solver is at a cold start, that is the fringes alone."""
+        """Waits for something new. While the solver calibrates, that is the fringes alone."""
         pipeline = self._pipeline
         time.sleep(max(self._not_before - time.perf_counter(), 0))
         outcome = pipeline.outcomes.after(self._outcome, _PATIENCE)

@@ -139,7 +139,8 @@ class Pipeline:
         if outcome.result is None:
             self._figures.count_bad()
         else:
-            cold = outcome.result.settings["cold_start"]  # on a board, reading this waits for the frame's last pass
+            outcome.result.wrapped  # noqa: B018 (a frame counts as solved only when its result can be read)
+            cold = outcome.result.settings["cold_start"]
             self._backend = outcome.result.backend
             self._figures.count_good(capture.arrived, time.perf_counter(), cold)
         self._busy_since = None

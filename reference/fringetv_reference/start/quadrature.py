@@ -16,6 +16,7 @@ from fringetv_reference.start.plan import Lock, Windows
 # holds too little of a period, and costs the others 1.5% of their modulation, which the iteration restores.
 RIDGE = 2**-7
 EMPTY = 2**-20  # of a full window: keeps the means of one without data at zero
+SEEPAGE = 2**-6  # of a neighbour's phasor: little beside a block's own, and everything where it has none
 
 # Radians that φ turns over half a window. Noise and texture without fringes average 1.5 to 2.8, and a step of half a
 # turn at most 1.2. No block counts for more than the second figure, so that a step's one sharp line weighs little.
@@ -73,6 +74,16 @@ def despike(blocks: np.ndarray, lengths: tuple[int, int]) -> np.ndarray:
         before, after = shifted(blocks, -length, axis), shifted(blocks, length, axis)
         blocks = np.clip(blocks, np.minimum(before, after), np.maximum(before, after))
     return blocks
+
+
+def extend(phasor: np.ndarray, lengths: tuple[int, int]) -> np.ndarray:
+    """(b cos φ, b sin φ), carried half a window further into blocks without data. It needs the rows of `despike`.
+
+    Beyond that φ starts at zero, which would pull on the pixels at a shadow's edge if it came any nearer.
+    """
+    for axis, length in enumerate(lengths, 1):
+        phasor = phasor + SEEPAGE * (shifted(phasor, -length, axis) + shifted(phasor, length, axis))
+    return phasor
 
 
 def angle(x: np.ndarray, y: np.ndarray) -> np.ndarray:

@@ -54,6 +54,7 @@ def run(pixels: np.ndarray, plan: Plan, precision: type[np.floating] = np.float6
     steady, lock = quadrature.steadiness(quadrature.angle(x, y), sums[0] > 0, windows)
 
     a, b = (quadrature.despike(part, windows.fit) for part in (a, b))
+    x, y = quadrature.extend(np.stack([x, y]), windows.fit)
     a, x, y, b = (quadrature.expand(part, windows.block, shape) for part in (a, x, y, b))
     a, b = np.clip(a, -LARGEST_BACKGROUND, LARGEST_BACKGROUND), np.minimum(b, LARGEST_MODULATION)
     fields = np.stack([quadrature.angle(x, y), a, b])

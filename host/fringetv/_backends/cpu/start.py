@@ -12,7 +12,7 @@ from fringetv._backends.cpu.compiler import compiled, inlined
 from fringetv._backends.cpu.elementary import ONE, PER_TURN, ZERO, angle, cos_sin, entry, greater, lesser, scale, wrap
 from fringetv_reference.problem import LARGEST_BACKGROUND, LARGEST_MODULATION
 from fringetv_reference.start.plan import CELL
-from fringetv_reference.start.quadrature import EMPTY, MOST_UNSTEADY, RIDGE, UNSTEADY
+from fringetv_reference.start.quadrature import EMPTY, MOST_UNSTEADY, RIDGE, SEEPAGE, UNSTEADY
 from fringetv_reference.start.stages import FAINT, SPLINE, TRUST_STEPS
 
 _STEPS = tuple(TRUST_STEPS)
@@ -223,25 +223,25 @@ def steadiness(
 
 
 @compiled
-def _median(out: Any, before: Any, own: Any, after: Any) -> None:
-    for x in range(len(out)):
-        out[x] = lesser(greater(own[x], lesser(before[x], after[x])), greater(before[x], after[x]))
+def _combine(out: Any, before: Any, own: Any, after: Any, median: bool) -> None:
+    """`despike` along one axis, or else `extend`."""
+    if median:
+        for x in range(len(out)):
+            out[x] = lesser(greater(own[x], lesser(before[x], after[x])), greater(before[x], after[x]))
+    else:
+        for x in range(len(out)):
+            out[x] = own[x] + float32(SEEPAGE) * (before[x] + after[x])
 
 
 @compiled
-def _despiked(out: Any, spare: Any, fitted: Any, y: int, lengths: Any) -> Any:
-    """Row y of a, b cos φ, b sin φ and b, in `out`. `spare` is longer by the window's width."""
+def _mended(out: Any, spare: Any, fitted: Any, y: int, lengths: Any) -> Any:
+    """Row y of a, b cos φ, b sin φ and b after despike and extend, in `out`. `spare` is longer by the window."""
     (down, across), columns = lengths, out.shape[1]
-    middle = spare[across : across + columns]
-    for plane in (0, 3):
-        _median(
-            middle, fitted[max(y - down, 0), plane], fitted[y, plane], fitted[min(y + down, len(fitted) - 1), plane]
-        )
+    above, below, middle = max(y - down, 0), min(y + down, len(fitted) - 1), spare[across : across + columns]
+    for plane in range(4):
+        _combine(middle, fitted[above, plane], fitted[y, plane], fitted[below, plane], plane % 3 == 0)
         spare[:across], spare[across + columns :] = middle[0], middle[-1]
-        _median(out[plane], spare, middle, spare[2 * across :])
-    for plane in (1, 2):
-        for x in range(columns):
-            out[plane, x] = fitted[y, plane, x]
+        _combine(out[plane], spare, middle, spare[2 * across :], plane % 3 == 0)
     return out
 
 
@@ -273,7 +273,7 @@ def expand(
     usable: Any,
     out: Any,
 ) -> None:
-    """despike, expand, angle and trust. `ys` and `xs` are `neighbouring_blocks`. `usable` becomes `valid`."""
+    """From despike to trust. `ys` and `xs` are `neighbouring_blocks`. `usable` becomes `valid`."""
     (fields, trust), columns = out, usable.shape[1]
     wide, phasor = np.empty((2, 4, columns), float32), np.empty((2, columns), float32)
     blocks, spare = np.empty((4, steady.shape[1]), float32), np.empty(steady.shape[1] + 2 * lengths[1], float32)
@@ -281,7 +281,7 @@ def expand(
     for y in range(top, bottom):
         before, after, share = ys[0][y], ys[1][y], ys[2][y]
         for other in range(max(before, widened + 1), after + 1):
-            _expand_across(wide[other % 2], _despiked(blocks, spare, fitted, other, lengths), xs[0], xs[1], xs[2])
+            _expand_across(wide[other % 2], _mended(blocks, spare, fitted, other, lengths), xs[0], xs[1], xs[2])
             widened = other
         first, second, b = wide[before % 2], wide[after % 2], fields[2, y]
         _blend(fields[1, y], first[0], second[0], share, float32(LARGEST_BACKGROUND))
