@@ -1,12 +1,11 @@
 """Print the tables of docs/hardware.md. It fails if the core misses its targets."""
 
 import argparse
-import itertools
 from collections.abc import Iterable
 from pathlib import Path
 
 from hls.synthesis import timing
-from hls.synthesis.boards import KV260, PYNQ_Z2, Board, frame_rates
+from hls.synthesis.boards import KV260, PYNQ_Z2, Board
 from hls.synthesis.resources import Resources, core_resources, module_resources
 
 DEFAULT_CASCADE = 4
@@ -24,8 +23,6 @@ STAGES = {
     "update": "fringetv_hls_update",
 }
 RESOURCES = ("LUT", "FF", "DSP", "BRAM36")
-SHAPES = ((480, 640), (1024, 1024))
-ITERATIONS = (12, 40)  # on a frame of a running stream, and on a cold one
 
 
 def _row(cells: Iterable[object]) -> None:
@@ -48,7 +45,7 @@ def _share_row(board: Board, part: str, used: Resources) -> None:
     _row([board.name, part, *(f"{n:,g} ({n / there:.0%})" for n, there in zip(used, board.device, strict=True))])
 
 
-def _largest_cascade(board: Board, folder: Path) -> int:
+def _largest_cascade(board: Board, folder: Path) -> None:
     """Extrapolate from the default core, then synthesise that one, since the outlet's queue grows too."""
     core, iteration = core_resources(DEFAULT_CASCADE, board.family, folder)
     _share_row(board, "one iteration", iteration)
@@ -62,18 +59,13 @@ def _largest_cascade(board: Board, folder: Path) -> int:
         core, _ = core_resources(cascade, board.family, folder)
         if board.holds(core):
             _share_row(board, f"core, K = {cascade}", core)
-            return cascade
-    return DEFAULT_CASCADE
+            return
 
 
 def _boards(folder: Path) -> None:
     _heading("The core, up to the largest K that fits (synthesised)", "board", "part", *RESOURCES)
-    largest = {board: _largest_cascade(board, folder / board.family) for board in (PYNQ_Z2, KV260)}
-    _heading("Frames a second (calculated)", "board", "K", "frame", "iterations", "by clock", "by memory", "frames/s")
-    for (board, cascade), shape, iterations in itertools.product(largest.items(), SHAPES, ITERATIONS):
-        rates = frame_rates(board, cascade, shape, iterations)
-        figures = (f"{rate:.1f}" for rate in (*rates, min(rates)))
-        _row([board.name, cascade, f"{shape[1]}×{shape[0]}", iterations, *figures])
+    for board in (PYNQ_Z2, KV260):
+        _largest_cascade(board, folder / board.family)
 
 
 def _timing(folder: Path) -> None:

@@ -18,7 +18,7 @@ class Solver:
     def __init__(self, options: Mapping[str, Any]) -> None:
         self._options = dict(options)
         self._demodulator = Demodulator(**options)
-        self._checked = False
+        self._checked = self._warmed_up = False
 
     @property
     def has_reference(self) -> bool:
@@ -31,7 +31,11 @@ class Solver:
         if not self._checked and not isinstance(frame.stored, FileError):
             self._check(frame.pixels().shape)
         try:
-            return Outcome(capture, self._demodulator.process(frame.pixels()))
+            result = self._demodulator.process(pixels := frame.pixels())
+            if not self._warmed_up:  # a stream's kernels load, or compile, on its second frame: let that be now
+                self._warmed_up = True
+                self._demodulator.process(pixels)
+            return Outcome(capture, result)
         except (FileError, FrameError) as error:
             picker.channel, picker.note = chosen  # a bad frame must not choose for the good ones
             return Outcome(capture, None, str(error))

@@ -21,7 +21,7 @@ from fringetv_reference.problem import Problem, Response
 from fringetv_reference.start import quadrature
 from fringetv_reference.start.plan import Lock, Plan, Start
 
-DEPTH = 16  # the most iterations in one pass: a streamed frame then needs only one, and never stores its duals
+DEPTH = 20  # the most iterations in one pass: a streamed frame never stores its duals, and a single frame does so once
 SMALLEST_TILE = 128  # pixels a side: below this, halos cost more than another thread gains
 BAND_PIXELS = 80_000  # so that a band's planes stay in a level-2 cache from one stage of the start to the next
 CACHE_LINE = 64

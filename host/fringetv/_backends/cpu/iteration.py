@@ -29,7 +29,7 @@ from fringetv_reference.problem import FULL_TRUST, Weights
 from fringetv_reference.streaming import DAMPING, NEIGHBOURS
 
 REACH = 2  # pixels that an iteration carries information: with that halo for each, a tile gives its own pixels exactly
-COLUMNS = 704  # a tile's largest width, halos included: 640 pixels of its own at 16 iterations
+COLUMNS = 400  # a tile's largest width: half of a 640×480 frame, with the halos of 20 iterations
 STRIDE = COLUMNS + 16  # from one plane to the next, with room for the neighbour beyond the last column
 
 # A row of the ring: φ, a and b; their duals along x, and along y; ω, g and m.
@@ -120,16 +120,12 @@ def _move_phase(
 
 @compiled
 def _advance_phase(work: Any, above: int, row: int, below: int, carried: int, width: int, constants: Any) -> None:
-    """`_advance_row` with a and b held. The data term runs a vector ahead, or the processor would wait for it."""
+    """`_advance_row` with a and b held."""
     work[row + width] = work[row + width - 1]
-    flux, delta = spread(ZERO), spread(work[carried + DELTA])
-    residual, slope, _ = _data_term(work, row)
+    flux, delta, k = spread(ZERO), spread(work[carried + DELTA]), constants[0]
     for x in range(0, width, LANES):
-        ahead = _data_term(work, row + x + LANES)
-        flux, delta = _move_phase(
-            work, row + x, above + x, below + x, carried + x, residual, slope, flux, delta, constants[0]
-        )
-        residual, slope, _ = ahead
+        residual, slope, _ = _data_term(work, row + x)
+        flux, delta = _move_phase(work, row + x, above + x, below + x, carried + x, residual, slope, flux, delta, k)
     work[carried + DELTA + width] = work[carried + DELTA + width - 1]
 
 
