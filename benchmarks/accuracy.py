@@ -47,7 +47,10 @@ def comparisons(recorded: Path | None) -> Iterator[Comparison]:
         yield compare(name, pattern.frame, pattern.total, pattern.lit, pattern.carrier)
     for path in sorted(recorded.glob("*/truth.npz")) if recorded else ():
         frame, truth = read_frame(next(path.parent.glob("frame.*"))), np.load(path)
-        yield compare(f"{path.parent.name} (recorded)", frame, truth["wrapped"].astype(float), truth["valid"])
+        try:
+            yield compare(f"{path.parent.name} (recorded)", frame, truth["wrapped"].astype(float), truth["valid"])
+        except fringetv.NoFringesError:
+            print(f"| {path.parent.name} (recorded) | refused | | |")
 
 
 def draw(chosen: list[Comparison]) -> Figure:

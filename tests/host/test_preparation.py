@@ -193,3 +193,8 @@ def test_an_override_is_used_and_reported(option):
     for name, value in option.items():
         assert result.settings[name] == pytest.approx(value)
     assert abs(result.phase - fringetv.demodulate(frame).phase).max() > 0.01
+
+
+def test_a_black_surround_whose_noise_is_clipped_is_masked_whole():
+    pattern = SCENES["aperture"]((480, 640))
+    assert (fringetv.demodulate(pattern.frame).modulation[~pattern.lit] > 0).sum() < 100
