@@ -110,7 +110,10 @@ class Demodulator:
         if reason := calibration.lost(lock, track.spacing):
             return self._calibrate(frame, track, reason)
         iterations = self._options.stream_iterations
-        self._last = StreamedFrame(calibration, setting, begun, self._backend.solve(begun, iterations), track)
+        snapshot = self._backend.solve(begun, iterations)
+        self._last = StreamedFrame(calibration, setting, begun, snapshot, track)
+        if not snapshot.waits:
+            self._last.complete()
         return self._last.result(iterations, self._settings(calibration, setting, None))
 
     def restart(self) -> None:

@@ -1,7 +1,6 @@
 """What a backend is."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -13,6 +12,8 @@ from fringetv_reference.start.plan import Lock, Plan, Start
 
 class Snapshot(Protocol):
     """φ, a and b after one frame. It outlives later frames and the backend, and may be read from any thread."""
+
+    waits: bool  # whether reading its fields may have to wait for a device
 
     @property
     def backend(self) -> str:
@@ -69,13 +70,17 @@ class CoreBackend(ABC):
         """A model holds nothing."""
 
 
-@dataclass(frozen=True, eq=False)
 class ArraySnapshot:
-    """A snapshot that owns its arrays."""
+    """A snapshot that owns its array."""
 
-    backend: str
-    array: np.ndarray
-    wrapped: np.ndarray | None = None
+    waits = False
+
+    def __init__(self, backend: str, array: np.ndarray) -> None:
+        self.backend, self.array = backend, array
+
+    @property
+    def wrapped(self) -> np.ndarray | None:
+        return None
 
     def fields(self) -> np.ndarray:
         return self.array

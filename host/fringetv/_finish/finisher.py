@@ -132,6 +132,11 @@ class StreamedFrame(Finisher):
         self._track: Track | None = None
         self._ready: np.ndarray | None = None
 
+    def complete(self) -> None:
+        """Track now, which a backend's other threads overlap with their last stage, and then wait for those."""
+        self.track()
+        self._ready = self._snapshot.wrapped
+
     def track(self) -> Track:
         if self._track is None:
             self._track = next_track(lattice.coarse_copy(self._begun, self._snapshot), self._last, self.calibration)

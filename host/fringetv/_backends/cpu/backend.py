@@ -5,8 +5,7 @@ Each pixel meets the same instructions wherever the frame is cut, so the number 
 
 import math
 import threading
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import pairwise, product
 from typing import Any
@@ -15,6 +14,7 @@ import numba
 import numpy as np
 
 from fringetv._backends.cpu import edges, iteration, start
+from fringetv._backends.cpu.threads import Threads
 from fringetv._backends.interface import ArraySnapshot, Snapshot
 from fringetv_reference import streaming
 from fringetv_reference.problem import Problem, Response
@@ -40,11 +40,27 @@ def _table(response: Response) -> np.ndarray:
     return streaming.scale(np.arange(response.low, response.high + 1), response)[0].astype(np.float32)
 
 
+class _Sharpening(ArraySnapshot):
+    """A snapshot whose last stage runs until `wrapped` is first read."""
+
+    def __init__(self, fields: np.ndarray, wrapped: np.ndarray, finish: Callable[[], None]) -> None:
+        super().__init__("cpu", fields)
+        self._wrapped, self._finish = wrapped, finish
+
+    @property
+    def wrapped(self) -> np.ndarray:
+        self._finish()
+        self._finish = _nothing  # which also lets go of the frame's start
+        return self._wrapped
+
+
+def _nothing() -> None:
+    pass
+
+
 class CpuBackend:
     def __init__(self, threads: int | None = None) -> None:
-        # Not numba's threads: its OpenMP layer aborts after a fork, and its fallback when called twice at once.
-        self._threads = threads or vars(numba.config)["NUMBA_NUM_THREADS"]
-        self._pool = ThreadPoolExecutor(max(self._threads - 1, 1), "fringetv-cpu")
+        self._threads = Threads(threads or vars(numba.config)["NUMBA_NUM_THREADS"])
         self._own = threading.local()  # each thread's ring
 
     def begin(self, pixels: np.ndarray, plan: Plan) -> tuple[Start, Lock]:
@@ -72,25 +88,14 @@ class CpuBackend:
         def spread(first: int, last: int) -> None:
             top, bottom = first * block, min(last * block, shape[0])
             start.steadiness(first, last, fitted, sums[0], windows.fit, windows.steadiness, steady, tallies)
-            start.expand(
-                top,
-                bottom,
-                block,
-                windows.fit,
-                fitted,
-                steady,
-                ys,
-                xs,
-                plan.weights.most_trust,
-                usable,
-                (fields, trust),
-            )
+            limit, out = plan.weights.most_trust, (fields, trust)
+            start.expand(top, bottom, block, windows.fit, fitted, steady, ys, xs, limit, usable, out)
 
         # A band takes at least twice the rows that its stages look beyond it.
         most = max(shape[0] // (4 * max(windows.shadow[0], windows.steadiness * block)), 1)
         bands = _spans(rows, min(self._band_count(shape), most))
         for stage in (gather, solve, spread):
-            self._on_all_threads(stage, bands)
+            self._threads.run(stage, bands)
         count, right, below = tallies.sum(axis=0, dtype=float)
         lock = Lock(count / steady.size, complex(right, below) / (max(count, 1) * block))
         problem = Problem(omega, trust, plan.response, plan.weights)
@@ -106,30 +111,33 @@ class CpuBackend:
             depth = (iterations + index) // passes
             after = np.empty((9 if index + 1 < passes else 3, *shape), np.float32)
             job = partial(self._iterate, (depth, held, state, after, frame, constants))
-            self._on_all_threads(job, self._tiles(shape, iteration.REACH * depth))
+            self._threads.run(job, self._tiles(shape, iteration.REACH * depth))
             state, held = after, held - depth
         if begun.edge_precision is None:
             return ArraySnapshot("cpu", state)
         wrapped, precision = np.empty(shape, np.float32), np.float32(begun.edge_precision)
-        self._on_all_threads(
+        # The other threads settle the edges while the caller's, which has the fields, goes on to track them.
+        sharpen = self._threads.begin(
             lambda top, bottom: edges.sharpen(top, bottom, state, frame, precision, surface, wrapped),
             _spans(shape[0], self._band_count(shape)),
         )
-        return ArraySnapshot("cpu", state, wrapped)
+        return _Sharpening(state, wrapped, sharpen)
 
     def close(self) -> None:
-        self._pool.shutdown()
+        self._threads.close()
         self._own = threading.local()
 
     def _band_count(self, shape: tuple[int, ...]) -> int:
-        return self._threads * math.ceil(math.prod(shape) / BAND_PIXELS / self._threads)
+        return self._threads.count * math.ceil(math.prod(shape) / BAND_PIXELS / self._threads.count)
 
     def _tiles(self, shape: tuple[int, ...], halo: int) -> list[tuple[Extent, Extent]]:
         """Each tile with its halo, and without. Tall strips have the least halo."""
         rows, columns = shape
         needed = math.ceil(columns / (iteration.COLUMNS - 2 * halo))
-        strips = max(needed, min(self._threads * math.ceil(needed / self._threads), columns // SMALLEST_TILE))
-        bands = max(1, min(self._threads // strips, rows // SMALLEST_TILE))
+        strips = max(
+            needed, min(self._threads.count * math.ceil(needed / self._threads.count), columns // SMALLEST_TILE)
+        )
+        bands = max(1, min(self._threads.count // strips, rows // SMALLEST_TILE))
         tiles = []
         for (top, bottom), (left, right) in product(_spans(rows, bands), _spans(columns, strips)):
             extent = max(top - halo, 0), min(bottom + halo, rows), max(left - halo, 0), min(right + halo, columns)
@@ -141,21 +149,6 @@ class CpuBackend:
             memory = np.zeros(iteration.work_floats(DEPTH) + CACHE_LINE // 4, np.float32)
             self._own.ring = memory[-memory.ctypes.data % CACHE_LINE // 4 :]
         iteration.iterate(self._own.ring, extent, owned, *arguments)
-
-    def _on_all_threads(self, job: Callable[..., None], parts: Sequence[Iterable[Any]]) -> None:
-        waiting = iter(parts)
-
-        def work() -> None:
-            for part in waiting:
-                job(*part)
-
-        others = [self._pool.submit(work) for _ in range(min(self._threads, len(parts)) - 1)]
-        try:
-            work()
-        finally:
-            wait(others)
-        for other in others:
-            other.result()
 
 
 def _inputs(problem: Problem, pixels: np.ndarray) -> tuple[Any, ...]:

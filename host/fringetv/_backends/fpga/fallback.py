@@ -22,6 +22,8 @@ Retreat = Callable[[Exception], tuple[Backend, str]]  # from the cause to the CP
 class _Promise:
     """A frame's snapshot: the board's if the frame ends well, and otherwise the CPU's."""
 
+    waits = True
+
     def __init__(self, settle: Callable[[], None]) -> None:
         self._outcome: Snapshot | Callable[[], None] = settle
 

@@ -12,7 +12,7 @@ from fringetv_reference.fixed.word import LANES, unpack_fields
 
 
 class DeviceSnapshot:
-    wrapped = None
+    waits, wrapped = True, None
 
     def __init__(self, backend: str, job: Job, buffers: Buffers, side: int) -> None:
         self.backend = backend
