@@ -13,7 +13,7 @@ class Result:
     """One demodulated frame: `frame ≈ background + modulation * cos(carrier_phase + phase)`.
 
     The arrays have the frame's shape, are computed on first use, and do not change when later frames arrive.
-    They are finite everywhere; where `valid` is False they are filled in from the surroundings, not measured.
+    They are finite everywhere; where `valid` is False they are a smooth guess, not measured.
     Results come from `demodulate`, `Demodulator.process` and `load`; the constructor is private.
     """
 

@@ -15,7 +15,7 @@ from fringetv_reference.operators import wrap
 from fringetv_reference.patterns import plane
 
 FEWEST_FRINGES = 2  # across the frame; fewer are a beam's profile as likely as not
-FEW_PERIODS = 10
+FEW_PERIODS = 10  # across the frame: fewer fill only two or three of the ridges' tiles
 SAME_CARRIER = 0.25  # the share by which all fringes may change at once: the start's window still keeps 90% of them
 NEAR_HORIZONTAL = np.tan(np.radians(10))  # |fx / fy| below which the sign goes by fy
 

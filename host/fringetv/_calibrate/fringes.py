@@ -12,7 +12,6 @@ from fringetv._calibrate.ridges import Ridges
 from fringetv._calibrate.surface import integrate, median_slope, phasor_slopes, robust_blur
 from fringetv._errors import NoFringesError
 
-# Where no reason is given, a value was chosen for the least error on `fringetv_reference.scenes`.
 BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5  # in periods: a block's side, the fit's window, the median over slopes
 FINAL_PIXELS = 14  # the last median's reach, if the relief allows it, however short the period
 # White noise σ leaves a fit in a window w with slopes of median size 0.33 σ / w². This is that, with some room.

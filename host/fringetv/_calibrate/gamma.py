@@ -6,7 +6,7 @@ import numpy as np
 
 from fringetv._calibrate.grid import Pair, scattered
 
-PATCHES = 240
+PATCHES = 240  # their median has a twelfth of one patch's scatter
 POINTS = 64  # in a patch
 SHORTEST = 12  # pixels along a patch
 GAMMAS = np.geomspace(0.4, 4.0, 7)

@@ -8,7 +8,7 @@ from scipy import ndimage
 
 Pair = tuple[float, float]
 
-BAND = 32
+BAND = 32  # outputs of one matrix product: more waste products on zeros, and fewer on calls
 # OpenBLAS gives larger matrix products to threads, which stall on a busy machine and then spin beside the iteration.
 SERIAL_PRODUCT = 2**18
 

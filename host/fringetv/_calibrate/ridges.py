@@ -12,8 +12,8 @@ from fringetv._calibrate.grid import Grid, Pair
 from fringetv._calibrate.sideband import taper
 from fringetv._calibrate.surface import median_slope, robust_blur
 
-TILE_PERIODS = 4
-SMALLEST_TILE = 24
+TILE_PERIODS = 4  # the fewest at which the window's peak, four bins wide, stays clear of the origin's
+SMALLEST_TILE = 24  # pixels: fewer leave too few bins beside the peak to measure the noise
 FEWEST_HOPS = 10  # along an axis, so that slow fringes still give a field of frequencies
 SAMPLES_PER_PERIOD = 8  # slower fringes are binned to this, which still resolves three times their frequency
 SLOWEST = 1.3  # periods in a tile; slower waves cannot be told from its background

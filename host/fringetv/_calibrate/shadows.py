@@ -32,17 +32,14 @@ def sensor_noise(codes: np.ndarray, local: Fit, span: float) -> float:
     Short, oblique fringes raise those, and then the misfit is the lower figure.
     """
     rows, columns = np.divmod(scattered((codes.shape[0] - 1) * (codes.shape[1] - 1), 4000), codes.shape[1] - 1)
-    inner, outer = (
-        [
-            codes[np.clip(rows + y, 0, len(codes) - 1), np.clip(columns + x, 0, codes.shape[1] - 1)]
-            for y in at
-            for x in at
-        ]
-        for at in ((0, 1), (-1, 2))
+    ys, xs = (
+        np.clip(at + np.arange(-1, 3)[:, None], 0, size - 1)
+        for at, size in zip((rows, columns), codes.shape, strict=True)
     )
-    # Other pixels say which are dark: a pixel's own value would pick those whose noise is clipped at black.
-    darkest = np.argsort(np.sum(outer, axis=0, dtype=float), kind="stable")[: len(rows) // 4 + 1]
-    squares = (inner[0].astype(float) - inner[1] - inner[2] + inner[3])[darkest] ** 2
+    square = codes[ys[:, None], xs].astype(float)  # 4×4 pixels at each place
+    # The corners say which are dark: a pixel's own value would pick those whose noise is clipped at black.
+    darkest = np.argsort(square[::3, ::3].sum(axis=(0, 1)), kind="stable")[: len(rows) // 4 + 1]
+    squares = (square[1, 1] - square[1, 2] - square[2, 1] + square[2, 2])[darkest] ** 2
     variance = float(np.mean(np.minimum(squares, np.quantile(squares, 0.98)))) / 4
     if (misfit := thinned(local.misfit)[thinned(local.support) > 0.3]).size:
         variance = min(variance, float(np.median(misfit)) * span**2)

@@ -8,7 +8,7 @@ from fringetv._calibrate.codes import Coding
 from fringetv._calibrate.gamma import PowerLaw
 from fringetv_reference.problem import CURVE_SEGMENTS, LARGEST_CURVE, Response
 
-MID_LIGHT = 0.5
+MID_LIGHT = 0.5  # the middle of the frame's range, which becomes g = 0
 SMALLEST_GAIN = MID_LIGHT / 20  # keeps the frame's whole range within ±20 in g, which the fixed-point formats hold
 
 

@@ -1,4 +1,4 @@
-"""From a backend's fields to a `Result` in the user's terms, and to a `Track`. Nothing is computed until it is read."""
+"""From a backend's fields to a `Result` in the user's terms, and to a `Track`. Fields are computed when read."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable

@@ -41,8 +41,8 @@ def _slopes(coarse: Coarse, calibration: Calibration) -> list[np.ndarray]:
     return smooth_slopes(coarse, max(1.0, BLUR_WINDOWS * steady_window(calibration.band_noise) / CELL))
 
 
-def _track(coarse: Coarse, rises: list[np.ndarray], count: Count, calibration: Calibration, last: Spacing) -> Track:
-    shape, surface = calibration.mask.shape, integrate(rises, coarse)
+def _track(coarse: Coarse, smooth: list[np.ndarray], count: Count, calibration: Calibration, last: Spacing) -> Track:
+    shape, surface = calibration.mask.shape, integrate(smooth, coarse)
     nodes = as_nodes(surface, shape)
     rows, columns = surface.shape
     right = thinned(nodes[1 : rows + 1, 2 : columns + 2] - nodes[1 : rows + 1, :columns], SLOPES)

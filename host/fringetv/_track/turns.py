@@ -69,9 +69,8 @@ def count_turns(coarse: Coarse, slopes: list[np.ndarray], last: Count) -> Count:
     kept_outline = np.bincount(sides, np.tile(were_steps, 2), count) >= KEPT_OUTLINE * outline
 
     # A step that is a whole turn high looks smooth. Unlike a tear, it has stood still, or gone on growing as it did.
-    lasting = (
-        known & (np.minimum(abs(growth), abs(growth - last_growth)) < step) & solid.take(first) & solid.take(second)
-    )
+    steady = np.minimum(abs(growth), abs(growth - last_growth)) < step
+    lasting = known & steady & solid.take(first) & solid.take(second)
     joins = borders(first, second, rises.take(links), smooth & ~lasting, count)
     turns = join(count, joins, _pasts(patches, nodes, solid, kept_outline, change))
     return Count(phase + (TURN * (turns - turns[PAST])).astype(np.float32).take(patches), change, measured)

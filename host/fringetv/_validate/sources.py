@@ -23,7 +23,7 @@ def prepared(name: str, frame: np.ndarray, options: Options) -> Case:
 
 
 def recorded_cases(recording: Recording, options: Options) -> Iterator[Case]:
-    """Each frame from a cold start. A bad frame is an error, since a gate must not pass what it has not seen."""
+    """Each frame by itself. A bad frame is an error, since a gate must not pass what it has not seen."""
     for frame in recording:
         try:
             pixels = frame.pixels()
