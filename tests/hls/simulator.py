@@ -1,5 +1,6 @@
 """Builds a design with Verilator and runs cocotb benches on it. WAVES=1 writes a waveform of each test."""
 
+import ast
 import os
 from pathlib import Path
 from xml.etree import ElementTree
@@ -11,6 +12,15 @@ from cocotb_tools.runner import get_runner
 ROOT = Path(__file__).resolve().parents[2]
 RTL = ROOT / "hls" / "rtl"
 WAVES = ROOT / "build" / "waves"
+
+
+def benches(module):
+    """The name of every cocotb test in a module, read from its source, so that none can be left out of a list."""
+    tree = ast.parse(Path(__file__).with_name(f"{module}.py").read_text("utf-8"))
+    functions = [node for node in tree.body if isinstance(node, ast.AsyncFunctionDef)]
+    names = [node.name for node in functions if any("cocotb.test" in ast.unparse(each) for each in node.decorator_list)]
+    assert names, f"{module} has no bench"
+    return names
 
 
 class Simulator:
