@@ -18,7 +18,7 @@ from fringetv_reference.start.plan import Start
 BIT_EXACT = ("fpga", "sim", "fixed")
 FLOAT_TOLERANCE = 1e-3  # in radians, and in modulations: far above float32's rounding, and far below any real mistake
 VIDEO_SHAPE, SIMULATED_SHAPE = (480, 640), (60, 80)
-LARGE_ITERATIONS = 9  # more than one pass on every board
+LARGE_ITERATIONS, LARGE_SOFT = 9, 5  # more than one pass on every board
 TIMING_SECONDS = 1.0
 
 
@@ -74,11 +74,14 @@ def checks(name: str, backend: Backend) -> Iterator[Check]:
         for index, (snapshot, step) in enumerate(zip(_replay(backend, vector), vector.steps, strict=False), 1):
             expected = step.exact if exact else step.reference
             yield _compare(f"{vector.name}, frame {index}", snapshot.fields(), expected, exact)
-    if name in ("fpga", "sim"):
+    if name in ("fpga", "sim") and isinstance(backend, CoreBackend):
         rows, columns = shape = _shape_for(name)
-        begun = _as_start(*_large(shape))
-        found, expected = (each.solve(begun, LARGE_ITERATIONS).fields() for each in (backend, FixedBackend()))
-        yield _compare(f"{columns}x{rows}, against fixed", found, expected, exact)
+        problem, fields, pixels = _large(shape)
+        results = []
+        for each in (backend, FixedBackend()):
+            each.start(problem, fields)
+            results.append(each.run(pixels, LARGE_ITERATIONS, 0.0, LARGE_SOFT).fields())
+        yield _compare(f"{columns}x{rows}, against fixed", results[0], results[1], exact)
 
 
 def speed(name: str, backend: Backend) -> str:
