@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fringetv._calibrate.carrier import SAME_CARRIER, Carrier
-from fringetv._calibrate.codes import STRAY_SHARE
+from fringetv._calibrate.codes import LONE_MARGIN, STRAY_SHARE
 from fringetv._calibrate.grid import Grid, scattered
 from fringetv._calibrate.shadows import shadow_ranges
 from fringetv._calibrate.units import Units
@@ -26,7 +26,6 @@ QUIETEST = 0.01  # of the swing: noise below this is rounding or the fringes' ow
 ACROSS, ALONG = 0.25, 0.12
 STEEP_ACROSS = 0.4  # on a steep background: this lets 4% of its slope pass for fringes, and 0.25 lets 30%
 NOISE_WINDOW = 1.4  # times the width that a single frame takes for its noise: a stream's few iterations smooth less
-LONE_MARGIN = 0.2  # of the frame's range, as in `codes.lone_pixels`
 # Of the fringes that the first frame had. Noise passes for steady fringes in up to 3% of a frame.
 FEWEST_STEADY = 0.1
 WIDEST_RATIO = 1e6  # of exposures: beyond it the arithmetic on a frame's values may overflow

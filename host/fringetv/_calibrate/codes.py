@@ -11,6 +11,7 @@ from fringetv._errors import FrameError, NoFringesError
 RAW_TYPES = (np.dtype(np.uint8), np.dtype(np.uint16))  # a camera's own codes, which are passed on as they are
 TOP_CODE = 2**16 - 1
 STRAY_SHARE = 0.001  # of the pixels at each end, which do not count towards the range
+LONE_MARGIN = 0.2  # of the range, by which a hot or dead pixel stands out beyond half of its neighbours' range
 LATER_ROOM = 2  # times the range: an object that enters a stream may be three times as bright as all before it
 
 
@@ -130,7 +131,7 @@ def lone_pixels(codes: np.ndarray, coding: Coding) -> np.ndarray:
         extremes.append(second.astype(np.float32))
     highest, lowest = extremes
     span = np.float32(coding.brightest - coding.darkest)
-    margin = 0.5 * (highest - lowest) + 0.2 * span
+    margin = 0.5 * (highest - lowest) + LONE_MARGIN * span
     lone = (codes > highest + margin) | (codes < lowest - margin)
     # A pixel that juts out of a step's outline stands out too, but has its like a little further off.
     y, x = np.nonzero(lone)

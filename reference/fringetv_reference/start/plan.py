@@ -61,3 +61,8 @@ class Lock(NamedTuple):
 
     share: float  # of the frame's blocks: those with steady fringes
     detuning: complex  # the mean slope of φ on those, ∂/∂x + i ∂/∂y, in radians per pixel
+
+    @classmethod
+    def of(cls, steady: float, steps: complex, blocks: int, block: int) -> "Lock":
+        """From the number of steady blocks, and the sum of their steps of φ, among so many blocks of that side."""
+        return cls(steady / blocks, steps / (max(steady, 1) * block))

@@ -105,8 +105,7 @@ def steadiness(phase: np.ndarray, occupied: np.ndarray, windows: Windows) -> tup
     steady = votes < 0
     counted = steady & occupied
     count = int(np.count_nonzero(counted))
-    slope = complex(right[counted].sum(), down[counted].sum()) / (max(count, 1) * windows.block)
-    return steady, Lock(count / steady.size, slope)
+    return steady, Lock.of(count, complex(right[counted].sum(), down[counted].sum()), steady.size, windows.block)
 
 
 @lru_cache(maxsize=8)

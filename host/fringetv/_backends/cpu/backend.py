@@ -67,8 +67,8 @@ class CpuBackend:
         windows, shape, block = plan.windows, pixels.shape, plan.windows.block
         rows, columns = (math.ceil(size / block) for size in shape)
         allowed = plan.allowed.view(np.uint8)
-        planes, surface = np.empty((4, *shape), np.float32), np.empty(shape, np.float32)
-        fields, omega = planes[:3], planes[3]
+        fields = np.empty((3, *shape), np.float32)  # by itself: a result keeps ω, and must not keep these with it
+        omega, surface = np.empty((2, *shape), np.float32)
         trust, usable, unlit = (np.empty(shape, np.uint8) for _ in range(3))
         sums, fitted = np.empty((8, rows, columns), np.float32), np.empty((rows, 5, columns), np.float32)
         steady, tallies = np.empty((rows, columns), np.uint8), np.empty((rows, 3), np.float32)
@@ -97,7 +97,7 @@ class CpuBackend:
         for stage in (gather, solve, spread):
             self._threads.run(stage, bands)
         count, right, below = tallies.sum(axis=0, dtype=float)
-        lock = Lock(count / steady.size, complex(right, below) / (max(count, 1) * block))
+        lock = Lock.of(count, complex(right, below), steady.size, block)
         problem = Problem(omega, trust, plan.response, plan.weights)
         return Start(problem, pixels, fields, surface, usable.view(bool), unlit.view(bool), plan.edge_precision), lock
 
