@@ -47,8 +47,9 @@ docs: $(RUN)/installed
 	$(RUN)/bin/python -m pip install --quiet --editable ".[docs]"
 	$(RUN)/bin/mkdocs build
 
+# Without those limits, glibc gives each tensor's pages back to the kernel, and has to fetch them again.
 train: $(TRAIN)/installed
-	OPENBLAS_NUM_THREADS=1 $(TRAIN)/bin/python -m training
+	OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=1000000000 $(TRAIN)/bin/python -m training
 
 rtl: $(TEST)/installed
 	$(TEST)/bin/python -m hls.generator

@@ -1,1 +1,1 @@
-"""Trains the network of `fringetv._learned` on simulated fringes. Nothing here reads a recorded frame."""
+"""Trains the networks of `fringetv_reference.network` on simulated fringes. Nothing here reads a recorded frame."""

@@ -1,52 +1,50 @@
-"""Train the network on simulated fringes, and write its weights. The same seed gives the same patches."""
+"""Train the networks on simulated fringes, each on one core, and write their weights. Run it again to resume."""
 
 import argparse
-import time
+import subprocess
+import zlib
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import torch
 
 from fringetv._files.atomic import atomic_write
-from fringetv._learned.network import WEIGHTS
-from fringetv._learned.planes import planes_of
-from training.camera import photograph
-from training.chance import Chance
-from training.model import Model, loss
-from training.optimiser import Optimiser
+from fringetv_reference.network.architecture import ARCHITECTURES
+from fringetv_reference.network.layers import WEIGHTS
+from training.patches import stock
+from training.run import Recipe, train
 
-STEPS, PATCHES, SIDE = 22_000, 8, 96
-RATE, WARMING = 0.008, 100  # it rises for that many steps, and falls to nothing over the last two thirds
-REPORT = 250
+RECIPES = {"compact": Recipe(36_000, 12, 0.01), "learned": Recipe(21_000, 12, 0.007)}
+SHARDS = 36
+ROOT = Path(__file__).parents[1]
 
 
-def batch(chance: Chance) -> list[torch.Tensor]:
-    levels, phasor, lit = map(np.stack, zip(*(photograph(chance) for _ in range(PATCHES)), strict=True))
-    return [torch.from_numpy(each) for each in (planes_of(levels), phasor, lit.astype(np.float32))]
+def _work_folder(seed: int) -> Path:
+    """One for each state of the sources, so that a run never goes on from what other code has made."""
+    sources = sorted([*(ROOT / "training").glob("*.py"), *WEIGHTS.parent.glob("*.py")])
+    return ROOT / "build" / "training" / f"{zlib.crc32(b''.join(map(Path.read_bytes, sources))):08x}-{seed}"
 
 
-def train(steps: int, seed: int) -> Model:
-    torch.manual_seed(seed)
-    model, chance = Model(), Chance(np.random.default_rng(seed), SIDE)
-    optimiser, errors, began = Optimiser(list(model.weights.values())), [], time.monotonic()
-    for step in range(1, steps + 1):
-        planes, phasor, lit = batch(chance)
-        total, error = loss(model(planes), phasor, lit)
-        optimiser.step(total, RATE * min(step / WARMING, 1, 1.5 * (1 - step / steps)))
-        errors.append(float(error))
-        if step % REPORT == 0:
-            minutes = (time.monotonic() - began) / 60
-            print(f"step {step} of {steps}, {minutes:.1f} min: {np.mean(errors[-REPORT:]):.4f} rad", flush=True)
-    return model
+def _train(folder: Path, seed: int, commit: str, output: Path, name: str) -> None:
+    torch.set_num_threads(1)  # a second gains little on kernels this small, and changes the order of the sums
+    torch.set_flush_denormal(True)
+    model = train(ARCHITECTURES[name], RECIPES[name], stock(folder, seed, SHARDS), seed, folder / f"{name}.pt")
+    with atomic_write(output / f"{name}.npz") as file:
+        np.savez_compressed(file, allow_pickle=False, seed=seed, commit=commit, **model.arrays())
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-    parser.add_argument("--steps", type=int, default=STEPS, help=f"default: {STEPS}")
+    parser.add_argument("--only", choices=RECIPES, help="default: both")
     parser.add_argument("--seed", type=int, default=0, help="default: 0")
-    parser.add_argument("--output", type=Path, default=WEIGHTS, help="default: the package's own weights")
+    parser.add_argument("--output", type=Path, default=WEIGHTS, help="a folder (default: the package's own)")
     arguments = parser.parse_args()
-    torch.set_num_threads(1)  # a second gains little on kernels this small, and changes the order of the sums
-    torch.set_flush_denormal(True)
-    with atomic_write(arguments.output) as file:
-        np.savez(file, **train(arguments.steps, arguments.seed).arrays())
+    described = subprocess.run(["git", "describe", "--always", "--dirty"], cwd=ROOT, capture_output=True, text=True)
+    work = _work_folder(arguments.seed)
+    arguments.output.mkdir(parents=True, exist_ok=True)
+    stock(work, arguments.seed, SHARDS)
+    job = partial(_train, work, arguments.seed, described.stdout.strip() or "unknown", arguments.output)
+    with ProcessPoolExecutor() as pool:
+        list(pool.map(job, [arguments.only] if arguments.only else RECIPES))

@@ -1,4 +1,4 @@
-"""The network in PyTorch, and what it is trained to make small."""
+"""A network in PyTorch. It rounds wherever the integer one does, and its gradients pass straight through that."""
 
 import math
 
@@ -7,67 +7,104 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-from fringetv._learned.architecture import LARGEST, MULTIPLE, forward
+from fringetv_reference.network.architecture import (
+    NARROW_FRACTION,
+    NARROW_LIMIT,
+    WEIGHT_LIMIT,
+    WIDE_FRACTION,
+    WIDE_LIMIT,
+    Architecture,
+    Layer,
+    Steering,
+)
+from fringetv_reference.network.layers import NARROWING, Weights
+from fringetv_reference.network.view import KINDS
 
-PLANES = 4
-GOOD_ENOUGH = 0.02  # radians: a patch with less error than this is not worth more effort
+LARGEST_SHIFT = 9
+FIRST_STEERING = {Steering.MODULATION: 1.3, Steering.TRUST: -1.0, Steering.THRESHOLD: 0.6, Steering.ERROR: -1.5}
 
 
-class Model:
-    """The `Operations` of the architecture. A kernel is (outputs, rows, columns, inputs), and is made on first use."""
+def rounded(values: Tensor, step: Tensor | float) -> Tensor:
+    """In place, and unseen by the gradient."""
+    values.data.div_(step).add_(0.5).floor_().mul_(step)
+    return values
 
-    def __init__(self) -> None:
-        self.weights: dict[str, Tensor] = {}
-        self(torch.zeros(1, MULTIPLE, MULTIPLE, PLANES))
 
-    def __call__(self, planes: Tensor) -> Tensor:
-        """Both have their channels last."""
-        return forward(planes.permute(0, 3, 1, 2), self).permute(0, 2, 3, 1)
+def _limited(values: Tensor, fraction: int, limit: int) -> Tensor:
+    return functional.hardtanh(values, -limit / 2**fraction, limit / 2**fraction)
 
-    def convolve(self, x: Tensor, name: str, outputs: int, size: int) -> Tensor:
-        if name not in self.weights:
-            spread = (0.3 if name.endswith("second") else 1) / math.sqrt(size * size * x.shape[1])
-            self.weights[name] = (spread * torch.randn(outputs, size, size, x.shape[1])).requires_grad_()
-            self.weights[f"{name}_bias"] = torch.zeros(outputs, requires_grad=True)
-        kernel = self.weights[name].permute(0, 3, 1, 2)
-        return functional.conv2d(x, kernel, self.weights[f"{name}_bias"], padding=size // 2)
 
-    def gate(self, x: Tensor) -> Tensor:
-        u, v = x.chunk(2, 1)
-        return functional.hardtanh(u * functional.silu(v), -LARGEST, LARGEST)
+def _convolved(x: Tensor, kernel: Tensor, layer: Layer) -> Tensor:
+    """Both have their inputs last."""
+    x, kernel = x.permute(0, 3, 1, 2), kernel.permute(0, 3, 1, 2)
+    return functional.conv2d(x, kernel, None, layer.stride, (layer.size - layer.stride) // 2).permute(0, 2, 3, 1)
 
-    def fold(self, x: Tensor) -> Tensor:
-        count, channels, rows, columns = x.shape
-        pairs = x.permute(0, 2, 3, 1).reshape(count, rows // 2, 2, columns // 2, 2 * channels)
-        return pairs.transpose(2, 3).flatten(3).permute(0, 3, 1, 2)
 
-    def unfold(self, x: Tensor) -> Tensor:
-        count, channels, rows, columns = x.shape
-        pairs = x.permute(0, 2, 3, 1).reshape(count, rows, columns, 2, channels // 2)
-        return pairs.transpose(2, 3).reshape(count, 2 * rows, 2 * columns, channels // 4).permute(0, 3, 1, 2)
+class Model(torch.nn.Module):
+    def __init__(self, architecture: Architecture, precision: torch.dtype = torch.float32) -> None:
+        """bfloat16 holds the narrow words exactly. Its own rounding of the sums then stands in for the wide words'."""
+        super().__init__()
+        self.architecture, self.precision = architecture, precision
+        self.kernels, self.biases = torch.nn.ParameterDict(), torch.nn.ParameterDict()
+        for layer in architecture.layers():
+            size = {"mix": 0.3, "up": 0.3, "steering": 0.1}.get(layer.name.split("_")[0], 1.0)
+            self.kernels[layer.name] = torch.randn(layer.shape) * (size / (layer.size * math.sqrt(layer.inputs)))
+            # A bias that all kinds share learns from every patch; the last one is that.
+            self.biases[layer.name] = torch.zeros(KINDS + 1, *layer.shape[:3])
+        for part, value in FIRST_STEERING.items():
+            self.biases["steering"].data[-1, part] = value
+
+    def quantised(self, name: str) -> tuple[Tensor, Tensor, Tensor]:
+        """The kernel, each kind's bias, and the step of each output's weights."""
+        kernel, biases = self.kernels[name], self.biases[name]
+        room = WEIGHT_LIMIT / 2**NARROWING / kernel.detach().abs().flatten(1).amax(1)
+        step = torch.exp2(-NARROWING - torch.log2(room).floor().clamp(0, LARGEST_SHIFT))
+        bias = rounded(biases[:-1] + biases[-1], step[:, None, None] / 2**NARROW_FRACTION)
+        return rounded(kernel.clone(), step.reshape(-1, 1, 1, 1, 1, 1)), bias, step
+
+    def forward(self, planes: Tensor, kinds: Tensor) -> tuple[Tensor, Tensor]:
+        """`planes` are words, with their channels last. The outputs are values, with their channels first."""
+        narrowed: dict[Tensor, Tensor] = {}
+
+        def apply(layer: Layer, x: Tensor, onto: Tensor | None) -> Tensor:
+            if x not in narrowed:
+                narrowed[x] = rounded(_limited(x, NARROW_FRACTION, NARROW_LIMIT), 2.0**-NARROW_FRACTION).to(
+                    self.precision
+                )
+            kernel, biases, _ = self.quantised(layer.name)
+            # A row of the matrix for each of (spread, spread, outputs), as a place's outputs lie in memory.
+            kernel = kernel.permute(1, 2, 0, 4, 5, 3).flatten(0, 2).to(self.precision)
+            out = (
+                _convolved(narrowed[x], kernel, layer).float()
+                + biases.permute(0, 2, 3, 1).flatten(1)[kinds, None, None]
+            )
+            out = (
+                out.unflatten(3, (layer.spread, -1))
+                .transpose(2, 3)
+                .flatten(1, 2)
+                .reshape(len(x), -1, out.shape[2] * layer.spread, layer.outputs)
+            )
+            out = out if onto is None else out + onto
+            if self.precision == torch.float32:
+                out = rounded(out, 2.0**-WIDE_FRACTION)
+            out = _limited(out, WIDE_FRACTION, WIDE_LIMIT)
+            if not layer.gated:
+                return out
+            u, v = out.chunk(2, -1)
+            return u * v.relu()
+
+        phasor, steering = self.architecture.forward(planes / 2**NARROW_FRACTION, apply)
+        return phasor.permute(0, 3, 1, 2).contiguous(), steering.permute(0, 3, 1, 2).contiguous()
 
     def arrays(self) -> dict[str, np.ndarray]:
-        return {name: weight.detach().numpy().astype(np.float16) for name, weight in self.weights.items()}
-
-
-def loss(output: Tensor, phasor: Tensor, lit: Tensor) -> tuple[Tensor, Tensor]:
-    """The loss, and the geometric mean of the patches' RMS errors.
-
-    A patch counts by the logarithm of its error, so that easy and hard ones weigh alike. The expected error is fitted
-    by the likelihood of a normal distribution, which makes its square the mean of the squared error.
-    """
-    x, y, log_error, lit_odds = output.permute(3, 0, 1, 2).contiguous()
-    along, across = x * phasor.real + y * phasor.imag, y * phasor.real - x * phasor.imag
-    squared = 2 - 2 * along / torch.sqrt(x * x + y * y + 1e-4)
-    count = lit.sum((1, 2))
-    share = (count / 500).clamp(max=1) / (count + 1)
-
-    def mean(values: Tensor) -> Tensor:
-        return (values * lit).sum((1, 2)) / (count + 1)
-
-    rms, typical = torch.sqrt(mean(squared) + GOOD_ENOUGH**2), mean(torch.sqrt(squared + GOOD_ENOUGH**2)) + 1e-6
-    phase = ((0.7 * torch.log(rms) + 0.3 * torch.log(typical) + 2 * rms) * share * count).mean()
-    error = torch.atan2(across, along).detach() ** 2 + 1e-4
-    honesty = mean(log_error + 0.5 * (error * torch.exp(-2 * log_error.clamp(min=-6))).clamp(max=100)).mean()
-    total = phase + 0.15 * honesty + 0.5 * functional.binary_cross_entropy_with_logits(lit_odds, lit)
-    return total, torch.log(rms).mean().exp().detach()
+        """As the package stores them."""
+        arrays = {}
+        for name in self.kernels:
+            kernel, biases, step = (each.detach().numpy() for each in self.quantised(name))
+            words = (
+                np.rint(kernel / step.reshape(-1, 1, 1, 1, 1, 1)).astype(np.int8),
+                np.rint(biases / step[:, None, None] * 2**NARROW_FRACTION).astype(np.int32),
+                np.rint(-np.log2(step) - NARROWING).astype(np.uint8),
+            )
+            arrays |= {f"{name}_{part}": each for part, each in zip(Weights._fields, words, strict=True)}
+        return arrays

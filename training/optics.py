@@ -1,17 +1,19 @@
-"""The light that reaches a camera, in the two ways that fringes come about, and the phase that it carries."""
+"""The light that reaches a camera, in the ways that fringes come about, and the phase that it carries."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
 
 from training import surfaces
-from training.chance import Chance, cover
+from training.chance import Chance
+
+_COSINE = np.cos(2 * np.pi * (np.arange(4096, dtype=np.float32) + 0.5) / 4096)
 
 
 class Light(NamedTuple):
     intensity: np.ndarray
     wave: np.ndarray  # b exp(iψ): what phase shifting would measure
+    scattered: np.ndarray | float = 0.0  # 1 where that is mere speckle, which one frame cannot follow
 
 
 def _phasor(angle: np.ndarray) -> np.ndarray:
@@ -22,21 +24,23 @@ def _speckle(chance: Chance, grain: float) -> np.ndarray:
     return chance.field(grain, grain) + np.complex64(1j) * chance.field(grain, grain)
 
 
-def projected(chance: Chance) -> Light:
-    """A projector's fringes on things that hide and shade each other, or a screen's fringes mirrored in them."""
-    plane, slope = surfaces.carrier(chance)
+def projected(chance: Chance, period: float) -> Light:
+    """A projector's fringes on things that hide and shade each other."""
+    plane, slope = surfaces.carrier(chance, period)
     ambient, profile = chance.scale(0.02, 2), _profile(chance)
+    fundamental = float(2 * (profile * _COSINE).mean())
     heading = float(plane[1, 0] - plane[0, 0]), float(plane[0, 1] - plane[0, 0])
     matte, penumbra = chance.between(0.3, 1.2) * chance.happens(0.55), chance.scale(0.2, 4)
-    towards_shadow = chance.between(-1, 1) * 14, chance.normal(3)
+    towards_shadow = chance.between(-14, 14) * chance.zoom, chance.normal(3) * chance.zoom
 
     def lit(phase: np.ndarray, albedo: np.ndarray, facing: np.ndarray | float) -> Light:
         """`facing` is the share of the projector that a point can see."""
         if matte:  # a surface that turns away spreads each fringe's light wider, and then lies in its own shadow
             down, right = np.gradient(phase)
-            facing = facing * np.clip((right * heading[1] + down * heading[0]) / slope**2, 0, 1.5) ** matte
-        projector = profile[(phase * (len(profile) / (2 * np.pi))).astype(np.int32) % len(profile)]
-        return Light(albedo * (ambient + facing * projector), albedo * facing * _phasor(phase))
+            facing = (
+                facing * np.clip((right * heading[1] + down * heading[0]) * (chance.zoom / slope) ** 2, 0, 1.5) ** matte
+            )
+        return Light(albedo * (ambient + facing * _at(profile, phase)), albedo * facing * fundamental * _phasor(phase))
 
     wall = plane + surfaces.relief(chance, slope), surfaces.albedo(chance) * chance.scale(0.1, 1.5)
     layers, beyond_reach = [], chance.happens(0.15)
@@ -48,39 +52,53 @@ def projected(chance: Chance) -> Light:
         if chance.happens(0.55):
             phase += surfaces.bulge(chance, inside, slope)
             albedo = albedo * np.clip(inside / chance.scale(1, 12) + chance.between(0.1, 1), 0.1, 1)
-        layers.append((cover(inside), phase, albedo))
+        layers.append((chance.cover(inside), phase, albedo))
 
     casts = chance.happens(0.5)
-    shadows = [
-        ndimage.gaussian_filter(_shifted(share, *towards_shadow), penumbra) if casts else 0 * share
-        for share, *_ in layers
-    ]
+    shadows = [chance.blur(_shifted(share, *towards_shadow), penumbra) if casts else 0 * share for share, *_ in layers]
     light = lit(*wall, np.prod([1 - each for each in shadows], axis=0, dtype=np.float32) * (not beyond_reach))
     for index, (share, phase, albedo) in enumerate(layers, 1):
         front = lit(phase, albedo, np.prod([1 - each for each in shadows[index:]], axis=0, dtype=np.float32))
-        light = Light(*(behind + share * (new - behind) for behind, new in zip(light, front, strict=True)))
+        light = Light(*(behind + share * (new - behind) for behind, new in zip(light[:2], front[:2], strict=True)))
 
     if chance.happens(0.08):  # a laser's light speckles on a rough surface, and the fringes and their background alike
         speckle = 1 + min(chance.scale(0.2, 2), 1) * (abs(_speckle(chance, chance.scale(0.5, 2))) ** 2 / 2 - 1)
         light = Light(light.intensity * speckle, light.wave * speckle)
-    intensity, level = light.intensity, float(abs(light.wave).mean())
+    if chance.happens(0.06):  # the dark lines between a projector's or a screen's own pixels
+        (u, v), pitch = chance.axes(), chance.scale(0.2, 0.8)
+        grid = 1 + chance.scale(0.02, 0.15) * (np.cos(u / pitch) + np.cos(v / pitch))
+        light = Light(light.intensity * grid, light.wave * grid)
+    intensity, level = light.intensity, 2 * float(abs(light.wave).mean())
     if chance.happens(0.2):  # a glossy thing shows a picture of its own under the mirrored fringes
         intensity = intensity + level * chance.scale(0.3, 4) * surfaces.albedo(chance)
     if chance.happens(0.15):  # highlights
         intensity = intensity + level * chance.scale(1, 10) * np.maximum(chance.field(0.8, 6) - 2.2, 0)
     if chance.happens(0.08):  # a lamp's mirror image, or a soft glare
-        glare = ndimage.gaussian_filter(cover(chance.outline() - chance.between(0, 6)), chance.scale(0.5, 6))
+        glare = chance.blur(chance.cover(chance.outline() - chance.between(0, 6)), chance.scale(0.5, 6))
         intensity = intensity + level * chance.scale(0.5, 6) * glare
-    return Light(intensity, light.wave * 0.5)
+    return Light(intensity, light.wave)
+
+
+def mirrored(chance: Chance, period: float) -> Light:
+    """A screen's fringes in something smooth and glossy, which shows a picture of its own under them."""
+    plane, slope = surfaces.carrier(chance, period, steady=True)
+    phase, profile = plane + surfaces.hills(chance, 18, 40, slope * chance.scale(0.004, 0.15)), _profile(chance)
+    gloss = np.exp(chance.scale(0.03, 0.5) * chance.field(12, 40))
+    picture = chance.scale(0.3, 5) * surfaces.picture(chance)
+    fundamental = float(2 * (profile * _COSINE).mean())
+    return Light(gloss * (picture + _at(profile, phase)), gloss * fundamental * _phasor(phase))
+
+
+def _at(profile: np.ndarray, phase: np.ndarray) -> np.ndarray:
+    return profile[(phase * (len(profile) / (2 * np.pi))).astype(np.int32) % len(profile)]
 
 
 def _profile(chance: Chance) -> np.ndarray:
     """The projector's light over one period, with its crest at the start: a cosine under a gamma, or blurred bars."""
-    cosine = np.cos(2 * np.pi * (np.arange(1024, dtype=np.float32) + 0.5) / 1024)
     if chance.happens(0.15):
         edge = chance.normal(0.15) if chance.happens(0.7) else chance.between(-0.8, 0.8)
-        return 0.5 + 0.5 * np.tanh((cosine - edge) * chance.scale(1, 8))
-    return (0.5 + 0.5 * chance.between(0.8, 1) * cosine) ** (1 if chance.happens(0.4) else chance.scale(0.6, 3))
+        return 0.5 + 0.5 * np.tanh((_COSINE - edge) * chance.scale(1, 8))
+    return (0.5 + 0.5 * chance.between(0.8, 1) * _COSINE) ** (1 if chance.happens(0.4) else chance.scale(0.6, 3))
 
 
 def _shifted(share: np.ndarray, right: float, down: float) -> np.ndarray:
@@ -88,9 +106,9 @@ def _shifted(share: np.ndarray, right: float, down: float) -> np.ndarray:
     return share[rows][:, columns]
 
 
-def interfering(chance: Chance) -> Light:
+def interfering(chance: Chance, period: float) -> Light:
     """An object's wave, imaged through a lens of limited aperture, on top of a reference wave."""
-    plane, slope = surfaces.carrier(chance)
+    plane, slope = surfaces.carrier(chance, period)
     smooth = plane + surfaces.relief(chance, slope)
     phase, amplitude = np.zeros_like(plane), np.sqrt(surfaces.albedo(chance) ** chance.between(0, 1))
     for _ in range(chance.count(1, 3) * chance.happens(0.65)):
@@ -98,38 +116,89 @@ def interfering(chance: Chance) -> Light:
         if chance.happens(0.35):
             phase += surfaces.bulge(chance, inside, slope)
         else:  # an etched step
-            share = chance.pattern() if chance.happens(0.45) else cover(inside)
+            share = chance.pattern() if chance.happens(0.45) else chance.cover(inside)
             phase += np.where(share > 0.5, np.float32(chance.between(-np.pi, np.pi)), np.float32(0))
-    wave = amplitude * _phasor(phase)
-    if chance.happens(0.6):  # speckle, from a rough surface or from fibres that cover a part of it
-        speckle = _speckle(chance, chance.scale(0.5, 4))
-        wave *= 1 + chance.scale(0.02, 0.4) * speckle
-        if chance.happens(0.12):
-            wave += cover(chance.outline()) * (0.5 * speckle - wave)
+    wave, scattered = amplitude * _phasor(phase), np.zeros_like(plane)
+    if chance.happens(0.6):  # speckle, from a rough surface
+        wave *= 1 + chance.scale(0.02, 0.4) * _speckle(chance, chance.scale(0.4, 4))
+    if chance.happens(0.15):  # fibres that cover a part of it, or a rough mount around it
+        scattered = chance.cover(chance.outline()) if chance.happens(0.7) else chance.pattern()
+        wave += scattered * (chance.scale(0.2, 0.9) * _speckle(chance, chance.scale(0.4, 1.6)) - wave)
     for _ in range(chance.count(1, 3) * chance.happens(0.3)):  # the diffraction rings of dust out of focus
         squared = np.hypot(*chance.axes()) ** 2 / chance.scale(3, 60)
         wave *= 1 - chance.scale(0.1, 0.8) * _phasor(squared) * np.exp(-squared / 8) / (1 + squared / 3)
-    pupil = cover(chance.outline() + chance.between(0, 25)) if chance.happens(0.25) else np.ones_like(plane)
-    wave = ndimage.gaussian_filter(wave * pupil, chance.scale(0.4, 2.5), mode="nearest") * _phasor(smooth)
+    pupil = chance.cover(chance.outline() + chance.between(0, 25)) if chance.happens(0.25) else np.ones_like(plane)
+    wave = chance.blur(wave * pupil, chance.scale(0.3, 2.5)) * _phasor(smooth)
 
     reference = chance.scale(0.6, 2.5) * np.exp(chance.scale(0.02, 0.3) * chance.field(8, 40))
     reference *= pupil if chance.happens(0.6) else 1
     crossed = 2 * chance.between(0.3, 1) * reference * wave  # less than twice, for light that is partly coherent
     intensity = reference**2 + abs(wave) ** 2 + crossed.real
-    if chance.happens(0.08):  # many beams, between two mirrors: Airy's function, in transmission or in reflection
-        peaks = 1 / (1 + chance.scale(1, 25) * (1 - crossed.real / (abs(crossed) + 1e-6)) / 2)
-        sign = 1 if chance.happens(0.5) else -1
-        intensity, crossed = abs(crossed) * (0.1 + (peaks if sign > 0 else 1 - peaks)), 0.3 * sign * crossed
-    return Light(intensity, crossed)
+    if chance.happens(0.08) and period > 8:  # many beams, between two mirrors: in transmission or in reflection
+        finesse, sign = chance.scale(1, 45), chance.sign()
+        peaks = 1 / (1 + finesse * (1 - crossed.real / (abs(crossed) + 1e-6)) / 2)  # Airy's function
+        fundamental = 2 * ((1 + finesse) ** 0.5 - 1) ** 2 / (finesse * (1 + finesse) ** 0.5)
+        intensity, crossed = abs(crossed) * (0.1 + (peaks if sign > 0 else 1 - peaks)), fundamental * sign * crossed
+    level = float(abs(crossed).mean())
+    if chance.happens(0.5):  # stray light speckles whatever lies outside the pupil
+        stray = abs(_speckle(chance, chance.scale(0.3, 2))) ** 2
+        intensity = intensity + (1 - pupil) * level * (chance.scale(0.2, 3) + chance.scale(0.05, 1) * stray)
+    if chance.happens(0.25):  # light that takes no part in the fringes, and may be far stronger than they
+        blotches = chance.field(1.5, 8) + chance.scale(1, 8) * chance.field(10, 40)
+        intensity = intensity + level * chance.scale(1, 25) * np.exp(chance.scale(0.005, 0.05) * blotches)
+    return Light(intensity, crossed, scattered)
+
+
+def clean(chance: Chance, period: float) -> Light:
+    """A well-made object in a good interferometer: steps of any height and sharpness, on a smooth surface."""
+    plane, slope = surfaces.carrier(chance, period, steady=True)
+    smooth, phase = plane + surfaces.hills(chance, 18, 40, min(slope, 1.0) * chance.scale(0.004, 0.35)), 0 * plane
+    shallow = chance.happens(0.25)
+    for _ in range(chance.count(1, 4) * chance.happens(0.9)):
+        height = chance.scale(0.04, 0.5) if shallow else chance.between(0.3, 2.9)
+        inside = chance.pattern() > 0.5 if chance.happens(0.1) else chance.outline(0.1) > 0
+        phase += inside * np.float32(chance.sign() * height)
+    if chance.happens(0.36):  # as a generated frame has them
+        wave = _phasor(phase)
+    elif chance.happens(0.65):  # a lens blurs the wave, so a step also draws a dark line
+        wave = chance.blur(_phasor(phase), chance.scale(0.5, 3.5) / chance.zoom)
+    else:  # an edge that is itself a slope
+        wave = _phasor(chance.blur(phase, chance.scale(0.5, 3.5) / chance.zoom))
+    visibility = chance.between(0.4, 1) if chance.happens(0.85) else chance.scale(0.04, 0.4)
+    intensity, wave = (1 + abs(wave) ** 2) / 2, visibility * wave * _phasor(smooth)
+    light = np.exp(chance.scale(0.01, 0.3) * chance.field(25, 40))
+    if chance.happens(0.2):  # paint
+        edge = chance.outline(0.1)
+        light *= 1 - chance.between(0.2, 0.8) * (edge > 0 if chance.happens(0.5) else chance.cover(edge))
+    intensity, wave = light * (intensity + wave.real), light * wave
+    if chance.happens(0.2):  # a shadow, or something that covers the fringes
+        lit, cover = (
+            chance.outline(0.1) < 0,
+            chance.scale(0.03, 1.3) * np.exp(chance.scale(0.002, 0.3) * chance.field(1, 8)),
+        )
+        intensity, wave = np.where(lit, intensity, cover), wave * lit
+    return Light(intensity, wave)
+
+
+def checkerboard(chance: Chance, period: float) -> Light:
+    """A printed board, seen through something that bends the light. Its fringes run along both diagonals."""
+    plane, slope = surfaces.carrier(chance, period, steady=True)
+    across = chance.zoom * (float(plane[0, 1] - plane[0, 0]) * chance.y - float(plane[1, 0] - plane[0, 0]) * chance.x)
+    steepness, hardness = slope * chance.scale(0.01, 0.25), chance.scale(1, 6)
+    phase, other = (each + surfaces.hills(chance, 8, 40, steepness) for each in (plane, across))
+    squares = np.tanh(hardness * np.cos((phase + other) / 2)) * np.tanh(hardness * np.cos((phase - other) / 2))
+    fundamental = 2 * float((np.tanh(hardness * _COSINE) * _COSINE).mean()) ** 2
+    light = np.exp(chance.scale(0.02, 0.3) * chance.field(12, 40))
+    return Light(light * (chance.scale(1.05, 3) + squares), light * fundamental * _phasor(phase))
 
 
 def with_second_fringes(chance: Chance, light: Light) -> Light:
     """A window's faint fringes in any direction, or a second grating across the first."""
-    if chance.happens(0.25):
+    if chance.happens(0.3):
         main = np.angle((light.wave[:, 1:] * light.wave[:, :-1].conj()).sum())
         down = np.angle((light.wave[1:] * light.wave[:-1].conj()).sum())
-        other, depth = float(main) * chance.y - float(down) * chance.x, chance.between(0.3, 1)
+        other, depth = chance.zoom * (float(main) * chance.y - float(down) * chance.x), chance.between(0.3, 1)
     else:
-        other, depth = chance.axes()[0] * chance.scale(0.15, 2.5), chance.scale(0.02, 0.2)
+        other, depth = chance.axes()[0] * chance.scale(0.15, 2.5 * chance.zoom), chance.scale(0.02, 0.2)
     factor = 1 + depth * np.cos(other + chance.scale(0.3, 3) * chance.field(15, 40))
-    return Light(light.intensity * factor, light.wave * factor)
+    return Light(light.intensity * factor, light.wave * factor, light.scattered)

@@ -2,31 +2,36 @@
 
 import numpy as np
 
-from training.chance import Chance, cover
+from training.chance import Chance
+
+SHORTEST = 2.3  # pixels
 
 
-def carrier(chance: Chance) -> tuple[np.ndarray, float]:
+def carrier(chance: Chance, period: float, steady: bool = False) -> tuple[np.ndarray, float]:
     """A plane wave as the network meets it, and its slope. It runs within 45° of +x, and towards +y.
 
-    A patch is a part of a frame, so its period and direction stray from those by which the frame was scaled and turned.
+    A patch is a part of a frame, whose `period` is given in pixels. Its own period and direction stray from those by
+    which the frame was binned and turned: less so if it is `steady`.
     """
-    period = (12 if chance.happens(0.7) else chance.between(7, 12)) * 2 ** np.clip(chance.normal(0.3), -0.8, 0.9)
-    stray = chance.normal(0.12) if chance.happens(0.85) else chance.between(-1.1, 1.1)
-    angle = min((0 if chance.happens(0.55) else chance.between(0, np.pi / 4)) + stray, 1.35)
-    slope = float(2 * np.pi / period)
+    wild = chance.happens(0.06 if steady else 0.18)
+    period *= 2 ** (chance.between(-1.1, 1.1) if wild else chance.normal(0.15 if steady else 0.22))
+    stray = chance.between(-1.1, 1.1) if chance.happens(0.05 if steady else 0.15) else chance.normal(0.12)
+    angle = min((0 if chance.happens(0.3 if steady else 0.5) else chance.between(0, np.pi / 4)) + stray, 1.35)
+    slope = float(2 * np.pi * chance.zoom / max(period, SHORTEST))
     return slope * (float(np.cos(angle)) * chance.x + float(np.sin(angle)) * chance.y) + chance.between(0, 7), slope
+
+
+def hills(chance: Chance, finest: float, coarsest: float, steepness: float) -> np.ndarray:
+    field = chance.field(finest, coarsest)
+    return field * (steepness / chance.steepness(field))
 
 
 def relief(chance: Chance, slope: float) -> np.ndarray:
     """The phase of one unbroken surface. Its slopes are a share of the carrier's."""
-
-    def hills(finest: float, coarsest: float, steepness: float) -> np.ndarray:
-        field = chance.field(finest, coarsest)
-        return field * (steepness * slope / float(np.hypot(np.diff(field).std(), np.diff(field, axis=0).std())))
-
-    phase = hills(14, 40, chance.scale(0.004, 0.25))
+    slope = min(slope, 1.0)  # fringes are made fine to leave room for the object's detail, and not to be bent further
+    phase = hills(chance, 14, 40, slope * chance.scale(0.004, 0.25))
     if chance.happens(0.5):  # bumps
-        phase += hills(3, 12, chance.scale(0.01, 0.3))
+        phase += hills(chance, 3, 12, slope * chance.scale(0.01, 0.3))
     if chance.happens(0.3):  # roughness
         phase += chance.scale(0.02, 0.25) * chance.field(0.6, 3)
     for _ in range(chance.count(1, 3) * chance.happens(0.25)):  # creases between facets
@@ -41,18 +46,28 @@ def bulge(chance: Chance, inside: np.ndarray, slope: float) -> np.ndarray:
     """The phase of a body that is rounded towards its outline, like a ball or a cell."""
     radius = chance.scale(3, 60)
     depth = np.clip(inside, 0, radius)
-    return np.sqrt(depth * (2 * radius - depth)) * (slope * chance.normal(0.4))
+    return np.sqrt(depth * (2 * radius - depth)) * (min(slope, 1.0) * chance.normal(0.4))
 
 
 def albedo(chance: Chance) -> np.ndarray:
     """Shading, texture and print."""
     logarithm = chance.scale(0.03, 0.6) * chance.field(12, 40)
     if chance.happens(0.5):
-        logarithm += chance.scale(0.015, 0.25) * chance.field(0.4, 2)
+        logarithm += chance.scale(0.015, 0.25) * chance.field(0.25, 2)
     if chance.happens(0.35):
         logarithm += chance.scale(0.02, 0.35) * chance.field(2, 9)
     light = np.exp(logarithm)
     for _ in range(chance.count(1, 2) * chance.happens(0.35)):
-        paint = chance.pattern() if chance.happens(0.65) else cover(chance.outline())
+        paint = chance.pattern() if chance.happens(0.65) else chance.cover(chance.outline())
         light *= 1 + (chance.scale(1.15, 10) ** (-1 if chance.happens(0.65) else 1) - 1) * paint
+    return light
+
+
+def picture(chance: Chance) -> np.ndarray:
+    """Like a photograph, it has detail at every scale, and outlines."""
+    roughness = chance.between(0.1, 0.6)
+    octaves = sum(chance.field(grain, 2 * grain) * (grain / 4) ** roughness for grain in (0.4, 1, 2.5, 6, 15))
+    light = np.exp(chance.scale(0.06, 0.3) * octaves)
+    for _ in range(chance.count(0, 3)):
+        light *= 1 + (chance.scale(0.25, 2.5) - 1) * chance.blur(chance.cover(chance.outline()), chance.scale(0.3, 2))
     return light

@@ -30,6 +30,13 @@ def forward_differences(field: np.ndarray) -> np.ndarray:
     return steps
 
 
+def inner_links(vectors: np.ndarray) -> np.ndarray:
+    """A copy of a vector field, with zeros for the links that would leave the frame."""
+    vectors = vectors.copy()
+    vectors[..., 0, :, -1] = vectors[..., 1, -1, :] = 0
+    return vectors
+
+
 def divergence(flux: np.ndarray) -> np.ndarray:
     """∇·flux, the negative adjoint of `forward_differences`."""
     right, down = flux[..., 0, :, :-1], flux[..., 1, :-1, :]

@@ -70,3 +70,6 @@ class Problem:
     trust: np.ndarray  # (rows, columns), uint8 in 0..MAX_TRUST
     response: Response
     weights: Weights
+    # With these, φ's total variation becomes Σ factor × t |∇φ − slope|.
+    slope: np.ndarray | None = None  # (2, rows, columns), radians a pixel along x and y
+    factor: np.ndarray | None = None  # (rows, columns), from 0 to 1

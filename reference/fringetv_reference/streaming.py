@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fringetv_reference.operators import divergence, forward_differences, wrap
+from fringetv_reference.operators import divergence, forward_differences, inner_links, wrap
 from fringetv_reference.problem import BACKGROUND, FULL_TRUST, MODULATION, PHASE, Problem, Response
 
 DAMPING = 0.75  # undamped sweeps let a checkerboard ring; three quarters is a shift and a subtraction in hardware
@@ -47,9 +47,11 @@ def advance(state: State, piston: float) -> State:
     return State(fields, state.duals)
 
 
-def gradient(state: State) -> np.ndarray:
-    """w = s + ∇d, by forward differences. φ lives on the circle, so its differences are wrapped."""
+def gradient(state: State, slope: np.ndarray | None = None) -> np.ndarray:
+    """w = s + ∇d, by forward differences. φ's are taken less the expected `slope`, and wrapped."""
     steps = forward_differences(state.fields)
+    if slope is not None:
+        steps[PHASE] -= inner_links(slope)
     steps[PHASE] = wrap(steps[PHASE])
     return state.duals + steps
 
@@ -57,7 +59,7 @@ def gradient(state: State) -> np.ndarray:
 def shrink(w: np.ndarray, threshold: float | np.ndarray) -> np.ndarray:
     """s′ = w / max(1, |w| / τ): the soft threshold q = w − s′ and the multiplier update in one."""
     length = np.sqrt((w * w).sum(axis=-3, keepdims=True))
-    return w / np.maximum(1, length / threshold)
+    return w / np.maximum(1, length / np.maximum(threshold, 1e-12))
 
 
 def data_term(
@@ -95,33 +97,33 @@ def update(fields: np.ndarray, delta: np.ndarray) -> np.ndarray:
     return moved
 
 
-def iterate(state: State, problem: Problem, g: np.ndarray, weight: np.ndarray, soft: bool = False) -> State:
+def iterate(
+    state: State, problem: Problem, g: np.ndarray, weight: np.ndarray, soft: bool = False, held: bool = False
+) -> State:
     """One iteration: (m κ c² − Δ) δ = −m κ c e + ∇·(2 s′ − s), solved by two sweeps from δ = 0.
 
     A `soft` one gives φ a wider τ and does not keep its dual, which turns total variation into diffusion. A step
     that has moved since the last frame is pinned by crests and troughs; melted to a ramp, it sets again in its place.
+
+    A `held` one moves φ alone, at half the cost. From zero duals, it is one with τ and κ at zero for a and b.
     """
-    thresholds = np.full((3, 1, 1, 1), problem.weights.threshold, state.duals.dtype)
-    if soft:
-        thresholds[PHASE] = SOFT_THRESHOLD
-    duals = shrink(gradient(state), thresholds)
+    moving = slice(BACKGROUND if held else None)
+    before, tau = State(state.fields[moving], state.duals[moving]), problem.weights.threshold
+    w, factor = gradient(before, problem.slope), 1 if problem.factor is None else problem.factor
+    duals = state.duals.copy()
+    duals[PHASE] = shrink(w[PHASE], (SOFT_THRESHOLD if soft else tau) * factor)
+    duals[moving][BACKGROUND:] = shrink(w[BACKGROUND:], tau)
     pull, curvature = data_term(state.fields, problem.carrier, g, weight, problem.weights.stiffness)
-    source = pull + divergence(2 * duals - state.duals)
-    first = jacobi_sweep(np.zeros_like(source), source, curvature)
-    second = jacobi_sweep(first, source, curvature)
+    source, delta = pull[moving] + divergence(2 * duals[moving] - before.duals), np.zeros_like(state.fields)
+    for _ in range(2):
+        delta[moving] = jacobi_sweep(delta[moving], source, curvature[moving])
     if soft:
         duals[PHASE] = 0
-    return State(update(state.fields, second), duals)
-
-
-def iterate_phase(state: State, problem: Problem, g: np.ndarray, weight: np.ndarray) -> State:
-    """An iteration that holds a and b, at half the cost. From zero duals, it is one with their τ and κ at zero."""
-    moved = iterate(state, problem, g, weight)
-    return State(*(np.concatenate([new[:BACKGROUND], old[BACKGROUND:]]) for new, old in zip(moved, state, strict=True)))
+    return State(update(state.fields, delta), duals)
 
 
 def held_of(iterations: int) -> int:
-    """How many of a streamed frame's iterations, from the first on, hold a and b.
+    """How many of the iterations after a quadrature start, from the first on, hold a and b.
 
     The start's a and b are good, while its steps in φ are ramps, a part of which a and b would take up if they could.
     The last third lets them follow edges of their own.
@@ -146,7 +148,5 @@ def run(
     g, weight = g.astype(state.fields.dtype), data_weight(problem.trust, in_range).astype(state.fields.dtype)
     state = advance(state, piston)
     for done in range(iterations):
-        state = (
-            iterate_phase(state, problem, g, weight) if done < held else iterate(state, problem, g, weight, done < soft)
-        )
+        state = iterate(state, problem, g, weight, done < soft, done < held)
     return state

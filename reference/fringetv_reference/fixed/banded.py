@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fringetv_reference.fixed.datapath import Datapath
-from fringetv_reference.fixed.registers import Registers
+from fringetv_reference.fixed.registers import PLAIN, Links, Registers
 from fringetv_reference.streaming import State
 
 BAND_PIXELS = 40_000
@@ -53,6 +53,7 @@ class BandedDatapath(Datapath):
         g: np.ndarray,
         trust: np.ndarray,
         soft: bool = False,
+        links: Links = PLAIN,
     ) -> State:
         rows, columns = g.shape
         height = max(BAND_PIXELS // columns, FEWEST_ROWS)
@@ -61,7 +62,8 @@ class BandedDatapath(Datapath):
             first = max(top - HALO, 0)
             seen = np.s_[..., first : top + height + HALO, :]
             band = State(state.fields[seen], state.duals[seen])
-            band = super().iterate(band, registers, carrier[seen], g[seen], trust[seen], soft)
+            own = Links(*(None if each is None else each[seen] for each in links))
+            band = super().iterate(band, registers, carrier[seen], g[seen], trust[seen], soft, own)
             for whole, part in zip(after, band, strict=True):
                 whole[..., top : top + height, :] = part[..., top - first : top - first + height, :]
         return after

@@ -6,10 +6,10 @@ import numpy as np
 
 from fringetv_reference.fixed.constants import TALLY_DROP
 from fringetv_reference.fixed.format import Format, FormatError, Overflow
-from fringetv_reference.fixed.formats import CODE, FORMATS, Formats
-from fringetv_reference.fixed.registers import Planned, Registers, StartRegisters
+from fringetv_reference.fixed.formats import CODE, FACTOR, FORMATS, Formats
+from fringetv_reference.fixed.registers import Links, Planned, Registers, StartRegisters
 from fringetv_reference.fixed.tables import QUADRANT
-from fringetv_reference.problem import CURVE_SEGMENTS, Problem, Weights
+from fringetv_reference.problem import CURVE_SEGMENTS, Problem, Response, Weights
 from fringetv_reference.start.plan import Lock, Plan, Tallies
 from fringetv_reference.start.quadrature import RIDGE, THIN
 from fringetv_reference.streaming import SOFT_THRESHOLD, State, cold_state
@@ -75,13 +75,17 @@ def _stiffness_words(weights: Weights, formats: Formats) -> tuple[int, ...]:
     return tuple(words)
 
 
-def registers_for(problem: Problem | Plan, formats: Formats = FORMATS) -> Registers:
-    response, weights = problem.response, problem.weights
+def curve_words(response: Response, formats: Formats = FORMATS) -> np.ndarray:
     if not CODE.lowest <= response.low <= response.high <= CODE.highest:
         raise FormatError(f"the camera codes {response.low} to {response.high} are not a range within {CODE.bits} bits")
     if len(response.curve) != CURVE_SEGMENTS + 1:
         raise FormatError(f"the response curve needs {CURVE_SEGMENTS + 1} knots, not {len(response.curve)}")
-    curve = to_words(response.curve, formats.intensity, "the response curve")
+    return to_words(response.curve, formats.intensity, "the response curve")
+
+
+def registers_for(problem: Problem | Plan, formats: Formats = FORMATS) -> Registers:
+    response, weights = problem.response, problem.weights
+    curve = curve_words(response, formats)
     threshold, stiffness = _threshold_words(weights, formats), _stiffness_words(weights, formats)
     return Registers(int(response.low), int(response.high), response.shift, curve, threshold, stiffness)
 
@@ -134,6 +138,14 @@ def soft_threshold_word(formats: Formats = FORMATS) -> int:
 
 def carrier_words(carrier: np.ndarray, formats: Formats = FORMATS) -> np.ndarray:
     return to_words(carrier, formats.carrier, "the carrier", QUADRANT)
+
+
+def links_for(problem: Problem, formats: Formats = FORMATS) -> Links:
+    slope, factor = problem.slope, problem.factor
+    return Links(
+        None if slope is None else to_words(slope, formats.phase, "the slope", QUADRANT),
+        None if factor is None else to_words(factor, FACTOR, "the threshold's factor"),
+    )
 
 
 def piston_word(piston: float, formats: Formats = FORMATS) -> int:

@@ -11,11 +11,12 @@ from fringetv_reference.fixed import wiring
 from fringetv_reference.fixed.arithmetic import Arithmetic
 from fringetv_reference.fixed.convert import soft_threshold_word
 from fringetv_reference.fixed.format import Format
-from fringetv_reference.fixed.formats import CODE, FORMATS, Formats
+from fringetv_reference.fixed.formats import CODE, FACTOR, FORMATS, Formats
 from fringetv_reference.fixed.integer_arithmetic import IntegerArithmetic
-from fringetv_reference.fixed.registers import Registers
+from fringetv_reference.fixed.registers import PLAIN, Links, Registers
 from fringetv_reference.fixed.tables import Table, tables_for
-from fringetv_reference.problem import BACKGROUND, FULL_TRUST, MAX_TRUST, MODULATION, PHASE
+from fringetv_reference.operators import inner_links
+from fringetv_reference.problem import BACKGROUND, FULL_TRUST, MAX_TRUST, MODULATION, PHASE, Response
 from fringetv_reference.streaming import NEIGHBOURS, State
 
 INTEGERS: Arithmetic = IntegerArithmetic()
@@ -45,12 +46,16 @@ class Datapath:
         knot = self._read(table.knots.take(index), table.format)
         return self._write(knot + self._read(table.rises.take(index), table.rise_format) * along, table.format)
 
+    def intensity(self, codes: np.ndarray, curve: np.ndarray, ends: Registers | Response) -> np.ndarray:
+        """g for codes that are in range."""
+        table = Table(curve, self.formats.intensity)
+        position = codes.astype(np.int32) - ends.low << CODE.bits - table.index_bits - ends.shift
+        return self.look_up(table, position, CODE.bits)
+
     def scale(self, pixels: np.ndarray, trust: np.ndarray, registers: Registers) -> tuple[np.ndarray, np.ndarray]:
         """(g, trust) for each camera code. A code out of range takes the nearest in range, and loses its trust."""
-        curve = Table(registers.curve, self.formats.intensity)
         codes = np.clip(pixels.astype(np.int32), registers.low, registers.high)
-        position = codes - registers.low << CODE.bits - curve.index_bits - registers.shift
-        return self.look_up(curve, position, CODE.bits), np.where(codes == pixels, trust, 0).astype(np.int32)
+        return self.intensity(codes, registers.curve, registers), np.where(codes == pixels, trust, 0).astype(np.int32)
 
     def advance(self, state: State, piston: int) -> State:
         """φ += piston."""
@@ -59,22 +64,22 @@ class Datapath:
         fields[PHASE] = self._write(self._read(fields[PHASE], phase) + self._read(piston, phase), phase)
         return State(fields, state.duals)
 
-    def gradient(self, state: State) -> np.ndarray:
-        """w = s + ∇d, with φ's differences wrapped."""
+    def gradient(self, state: State, slope: np.ndarray | None = None) -> np.ndarray:
+        """w = s + ∇d. φ's differences are taken less the expected `slope`, and wrapped."""
         read, write, f = self._read, self._write, self.formats
         w = np.empty_like(state.duals)
         for d, (field, form, dual) in enumerate(zip(state.fields, f.fields, f.duals, strict=True)):
             step = read(np.stack([wiring.right_of(field), wiring.below(field)]), form) - read(field, form)
             if d == PHASE:
-                step = read(write(step, form), form)
+                step = read(write(step if slope is None else step - read(inner_links(slope), form), form), form)
             w[d] = write(read(state.duals[d], dual) + step, f.gradient)
         return w
 
     def inverse_length(self, length_squared: np.ndarray) -> np.ndarray:
         return self.look_up(self.tables.inverse_length, length_squared, self.formats.length_squared.bits)
 
-    def shrink(self, w: np.ndarray, threshold: tuple[int, ...]) -> np.ndarray:
-        """s′ = w if |w| ≤ τ, else τ w / |w|, in the format `shrunk`.
+    def shrink(self, w: np.ndarray, threshold: tuple[int, ...], factor: np.ndarray | None = None) -> np.ndarray:
+        """s′ = w if |w| ≤ τ, else τ w / |w|, in the format `shrunk`. φ's τ is taken times each pixel's `factor`.
 
         w = n 2^k, with the larger component of n between 1/2 and 1 in size. So the multipliers are narrow, the table
         is short, and s′ = n × gain, where gain = τ / |n|, needs no shift back. |w| ≤ τ is gain ≥ 2^k.
@@ -85,7 +90,11 @@ class Datapath:
         n = write(read(w, times_power(f.gradient, f.gradient.fraction)), f.direction, halvings=used)
         x, y = read(n[:, :1], f.direction), read(n[:, 1:], f.direction)
         inverse = read(self.inverse_length(write(x * x + y * y, f.length_squared)), f.inverse_length)
-        gain = write(read(_per_field(threshold, w.ndim), f.threshold) * inverse, f.gain)
+        tau = _per_field(threshold, w.ndim)
+        if factor is not None:
+            tau = np.broadcast_to(tau, used.shape).copy()
+            tau[PHASE] = write(read(threshold[PHASE], f.threshold) * read(factor, FACTOR), f.threshold)
+        gain = write(read(tau, f.threshold) * inverse, f.gain)
         inside = wiring.shifted(gain, f.gradient.fraction - f.gain.fraction) >> used > 0
         kept = write(read(w * inside, f.gradient), f.shrunk)
         return kept | write(read(n, f.direction) * read(gain * ~inside, f.gain), f.shrunk)  # one of the two is zero
@@ -167,12 +176,13 @@ class Datapath:
         g: np.ndarray,
         trust: np.ndarray,
         soft: bool = False,
+        links: Links = PLAIN,
     ) -> State:
         """One iteration, with g and trust as `scale` gives them. `streaming.iterate` says what a soft one is."""
         threshold = list(registers.threshold)
         if soft:
             threshold[PHASE] = soft_threshold_word(self.formats)
-        shrunk = self.shrink(self.gradient(state), tuple(threshold))
+        shrunk = self.shrink(self.gradient(state, links.slope), tuple(threshold), links.factor)
         pull, curvature = self.data_term(state.fields, carrier, g, trust, registers.stiffness)
         source, reciprocal = self.source(pull, shrunk, state.duals), self.reciprocal(curvature)
         first = self.jacobi_sweep(None, source, reciprocal)
@@ -189,10 +199,11 @@ class Datapath:
         iterations: int,
         piston: int = 0,
         soft: int = 0,
+        links: Links = PLAIN,
     ) -> State:
         """Take in one frame of camera codes, and iterate on it. The first `soft` of the iterations are soft."""
         g, trust = self.scale(pixels, trust, registers)
         state = self.advance(state, piston)
         for done in range(iterations):
-            state = self.iterate(state, registers, carrier, g, trust, done < soft)
+            state = self.iterate(state, registers, carrier, g, trust, done < soft, links)
         return state

@@ -15,6 +15,7 @@ from fringetv_reference.problem import MAX_TRUST
 CODE = Format("code", False, 16, 0)
 USABLE = Format("usable", True, 2, 0)  # 0 or 1, with a sign like the other terms of the moments
 GAIN = Format("exposure_gain", False, 16, 12)
+FACTOR = Format("threshold_factor", False, 10, 9)  # a pixel's own, on φ's τ: up to 1
 TRUST = Format("trust", False, MAX_TRUST.bit_length(), 0)
 
 # Every word, and the Jacobi diagonal, must fit the model's int32.

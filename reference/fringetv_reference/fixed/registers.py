@@ -1,6 +1,7 @@
 """What the host loads into the hardware before a frame."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,16 @@ class Registers:
     def holding(self) -> "Registers":
         """With τ and κ at zero for a and b, which then stay as they start."""
         return replace(self, threshold=(self.threshold[0], 0, 0), stiffness=(self.stiffness[0], 0, 0))
+
+
+class Links(NamedTuple):
+    """`Problem.slope` in the format `phase`, and `Problem.factor` in FACTOR."""
+
+    slope: np.ndarray | None = None
+    factor: np.ndarray | None = None
+
+
+PLAIN = Links()  # as in the paper's energy
 
 
 @dataclass(frozen=True)

@@ -94,6 +94,7 @@ nearest_whole = _unary(lambda builder, value: _call(builder, f"llvm.rint.v{LANES
 reciprocal = _unary(_reciprocal)
 reciprocal_root = _unary(lambda builder, value: _reciprocal(builder, value, root=True))
 larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 # Each lane's left neighbour, given the vector before this one.
 left_of = _binary(lambda builder, before, own: _shuffle(builder, before, own, list(range(LANES - 1, 2 * LANES - 1))))
 

@@ -1,0 +1,118 @@
+"""A network's start, stage by stage: the words that every backend's iteration begins with."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fringetv_reference.fixed import convert
+from fringetv_reference.fixed.datapath import Datapath
+from fringetv_reference.fixed.formats import CODE, FACTOR, FORMATS
+from fringetv_reference.fixed.start import StartPath
+from fringetv_reference.fixed.tables import QUADRANT
+from fringetv_reference.network import planes
+from fringetv_reference.network.architecture import CELL, STEERED, WIDE_FRACTION, Steering
+from fringetv_reference.network.layers import Network
+from fringetv_reference.problem import CURVE_SEGMENTS, FULL_TRUST, MAX_TRUST, Problem, Response, Weights
+from fringetv_reference.start import masks
+
+WEIGHTS = Weights(8.0, 4.0, (1.0, 4.0, 4.0))  # with which the networks are trained
+SURELY_UNLIT = -3 << WIDE_FRACTION  # the log-odds of twenty to one, beyond which a network's phase is worth nothing
+
+# The iteration takes the normalised frame in place of the camera's codes. Its g is in units of two deviations, in which a
+# network's words for a and b are the state's own.
+G_UNIT = 2 ** (FORMATS.background.fraction - WIDE_FRACTION)
+G_FRACTION, G_ZERO = 11, 1 << CODE.bits - 1  # of a deviation, in such a code; and the code of the mean
+NORMALISED = Response(0, CODE.highest, np.linspace(-G_ZERO, G_ZERO, CURVE_SEGMENTS + 1) / (G_UNIT << G_FRACTION))
+SLOPE_FRACTION = 12  # of the factor from a network's slope to the format `phase`
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkPlan:
+    """Everything that a frame's answer depends on, besides its pixels."""
+
+    network: Network
+    carrier: np.ndarray  # (rows, columns), radians: it is taken from the result, and changes nothing else
+    shown: np.ndarray  # (rows, columns): the user's mask
+    allowed: np.ndarray  # the same, less what a reference lacks
+    response: Response  # to the levels less a half
+    weights: Weights
+    lone_margin: int  # for `masks.lone`
+    faintest: int | None  # the least modulation that is lit, in levels' words; or None for the network to tell
+
+
+class Coarse(NamedTuple):
+    """What is left of the start for the result."""
+
+    around: planes.Surroundings
+    steering: np.ndarray
+
+
+class Steered(NamedTuple):
+    """Words, with the frame's shape."""
+
+    pixels: np.ndarray  # the normalised frame
+    fields: np.ndarray  # ψ, a and b, in the state's formats
+    trust: np.ndarray
+    slope: np.ndarray  # along x and y, in the format `phase`
+    threshold: np.ndarray  # in the format FACTOR
+    valid: np.ndarray
+    odds: np.ndarray  # of being lit
+    coarse: Coarse
+
+    def floats(self, weights: Weights) -> tuple[Problem, np.ndarray]:
+        """The same for the float iteration, and the fields. ψ stands for φ, so ω is zero."""
+        slope, factor = self.slope * np.float32(QUADRANT * FORMATS.phase.step), self.threshold * np.float32(FACTOR.step)
+        problem = Problem(np.zeros(self.trust.shape, np.float32), self.trust, NORMALISED, weights, slope, factor)
+        return problem, convert.float_fields(self.fields)
+
+
+def level_table(response: Response) -> np.ndarray:
+    """The level of each code in range, as the stage `scale` gives it."""
+    g = Datapath().intensity(np.arange(response.low, response.high + 1), convert.curve_words(response), response)
+    return (g + (1 << planes.LEVEL_FRACTION - 1)).clip(-planes.LEVEL_LIMIT, planes.LEVEL_LIMIT)
+
+
+def slope_factor(binning: int) -> int:
+    return round(2.0 ** (SLOPE_FRACTION - WIDE_FRACTION - 1) / (binning * QUADRANT * FORMATS.phase.step))
+
+
+def odds_of(coarse: Coarse, faintest: int | None) -> np.ndarray:
+    """The log-odds of being lit, on the grid of the steering. A user's least modulation leaves no doubt."""
+    if faintest is None:
+        return coarse.steering[Steering.LIT]
+    gain = planes.expand(coarse.around.gain[0], CELL // STEERED, coarse.steering.shape[1:])
+    lit = coarse.steering[Steering.MODULATION].clip(0) >= planes.scaled(np.array([faintest]), gain, WIDE_FRACTION)
+    return np.where(lit, -2 * SURELY_UNLIT, 2 * SURELY_UNLIT).astype(np.int32)
+
+
+def angle(phasor: np.ndarray) -> np.ndarray:
+    """By the quadrature start's CORDIC, in the format `phase`."""
+    x, y = phasor << FORMATS.phasor.fraction - WIDE_FRACTION
+    turned = StartPath(Datapath()).polar(np.stack([0 * x, x, y]), np.True_)[0]
+    return turned << FORMATS.phase.fraction - FORMATS.block_phase.fraction
+
+
+def run(pixels: np.ndarray, plan: NetworkPlan) -> Steered:
+    """Every stage in turn, on one frame of camera codes. One above the range is clipped, and shows a crest."""
+    response, binning, shape = plan.response, plan.network.view.binning, pixels.shape
+    levels = level_table(response).take((pixels.astype(np.intp) - response.low), mode="clip")
+    shown = plan.shown & (pixels >= response.low) & ~masks.lone(pixels, plan.lone_margin)
+    values, whole = planes.binned(levels, shown, binning)
+    around = planes.surroundings(values, whole)
+    phasor, steering = plan.network.run(planes.normalised(values, whole, around))
+    coarse, side = Coarse(around, steering), STEERED * binning
+
+    mean, gain = (planes.expand(each[0], CELL * binning, shape) for each in around)
+    g = (planes.scaled(levels - mean, gain, G_FRACTION) + G_ZERO).clip(0, CODE.highest).astype(np.uint16)
+    a, b, trust = planes.expand(steering[: Steering.THRESHOLD], side, shape)
+    fields = np.stack([angle(planes.expand(phasor, binning, shape, beyond=True)), a, b.clip(0)])
+    usable = shown & (pixels <= response.high)
+    trust = ((trust + (1 << WIDE_FRACTION - 1) >> WIDE_FRACTION) + FULL_TRUST).clip(0, MAX_TRUST) * usable
+    # These belong to a pixel's links, which lie to its right and below it.
+    linked = planes.expand(steering[Steering.THRESHOLD : Steering.ERROR], side, shape, shift=0.5)
+    slope = linked[1:] * slope_factor(binning) + (1 << SLOPE_FRACTION - 1) >> SLOPE_FRACTION
+    odds = planes.expand(odds_of(coarse, plan.faintest), side, shape)
+    threshold, valid = linked[0].clip(0, math.floor(1 / FACTOR.step)), usable & plan.allowed & (odds > 0)
+    return Steered(g, fields, trust.astype(np.uint8), slope, threshold, valid, odds, coarse)

@@ -1,0 +1,34 @@
+"""How a frame is shown to the network, which knows fringes of a few periods and directions only."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+PERIOD = 10.5  # pixels: slower fringes are binned to about this
+FINE_PERIODS = (4.5, 8.0)  # pixels: the networks have biases of their own for the fringes below each
+KINDS = len(FINE_PERIODS) + 3  # those, the other unbinned frames, the frames binned by two, and those binned by more
+# What the training covers, of a whole frame's fringes as the network sees them.
+LONGEST, ANGLES = 2 * PERIOD, (math.radians(-20), math.radians(65))
+
+
+class View(NamedTuple):
+    """After the flips, and then the transposition, the fringes' phase rises within 45° of +x, and towards +y."""
+
+    binning: int
+    kind: int
+    flips: tuple[bool, bool]  # of the rows' order, and of the columns'
+    transposed: bool
+
+    @classmethod
+    def of(cls, frequency: complex) -> "View":
+        """For fringes of fx + i fy cycles a pixel."""
+        period = 1 / abs(frequency)
+        binning = max(round(period / PERIOD), 1)
+        kind = sum(period >= fine for fine in FINE_PERIODS) + min(binning - 1, 2)
+        return cls(binning, kind, (frequency.imag < 0, frequency.real < 0), abs(frequency.imag) > abs(frequency.real))
+
+    def serves(self, frequency: complex) -> bool:
+        """Whether the network still knows the fringes, which have drifted to this."""
+        fy, fx = (-f if flip else f for f, flip in zip((frequency.imag, frequency.real), self.flips, strict=True))
+        size, angle = cmath.polar(self.binning * (complex(fy, fx) if self.transposed else complex(fx, fy)))
+        return size * LONGEST > 1 and ANGLES[0] < angle < ANGLES[1] and abs(self.of(frequency).kind - self.kind) < 2
