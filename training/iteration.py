@@ -1,4 +1,4 @@
-"""`fringetv_reference.streaming`'s iteration on φ alone, with its gradient, so that a network can be trained through it.
+"""`fringetv_reference.streaming`'s iteration on φ alone, with its gradient, to train a network through it.
 
 The gradient is written out, because PyTorch's own takes longer than the network's. A patch is one flat array of planes,
 with zeros between them, and its width is a whole number of vectors.

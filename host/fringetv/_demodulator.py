@@ -1,30 +1,29 @@
 """`demodulate` and `Demodulator`: calibrate once; then start, iterate and finish each frame."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fringetv._backends.select import open_backend
+from fringetv._backends.select import open_for
 from fringetv._calibrate.calibration import Calibration, Setting
 from fringetv._calibrate.carrier import Carrier, carrier_from_map
-from fringetv._calibrate.grid import Pair
 from fringetv._calibrate.steps import calibrate, given_carrier
 from fringetv._errors import BackendError, FrameError
-from fringetv._finish.finisher import CalibratedFrame, Finisher, LearnedFrame, StreamedFrame
+from fringetv._finish.finisher import Finisher
 from fringetv._frames import as_frame
-from fringetv._learned.choice import explained, outdoes, scatters
-from fringetv._learned.prepare import Learned, look, prepare
 from fringetv._options import Options, for_single_frame
 from fringetv._paper.solvers import solve_as_published
 from fringetv._result import Result
-from fringetv._track.track import Track
-from fringetv_reference.start.plan import Plan, Start
+from fringetv._track.track import Course, Track
+from fringetv_reference.grid import Pair
+from fringetv_reference.start.plan import Plan
 
 
 class Demodulator:
-    """Demodulate the frames of a stream. It calibrates on the first, and starts each later one from its own pixels.
+    """Demodulate the frames of a stream. It calibrates on the first, and starts each from its own pixels.
 
     `Result.phase` is continuous in time wherever it moves by less than π from frame to frame. One thread at a time may
     use a Demodulator; its results may be read from any. Use it in a ``with`` block, or call `close`.
@@ -33,15 +32,12 @@ class Demodulator:
     ----------
     carrier, reference, mask, backend, solver : optional
         As for `demodulate`.
-    start : {"quadrature", "learned"}, optional
-        The default, "quadrature", is fast enough for a live stream. With "learned", each frame is treated as
-        `demodulate` treats it, which is more accurate on real scenes and takes 10 to 100 times as long.
-    iterations : int, optional
-        On a frame that is calibrated on (default 40).
-    warm_iterations : int, optional
-        On each other frame (default 12).
+    start : {"compact", "learned", "quadrature"}, optional
+        As for `demodulate`, but the default is "compact", which is fast enough for a live stream.
+    iterations, warm_iterations : int, optional
+        On a frame that is calibrated on, and on each other frame. Both default to 6, or 12 after a quadrature start.
     fidelity, penalty, tv_weights, noise, gamma, black_level, shadow_level, saturation : optional
-        As for `demodulate`. After the first frame, the default `tv_weights` are (1, 4, 4).
+        As for `demodulate`.
 
     Raises
     ------
@@ -81,12 +77,12 @@ class Demodulator:
         saturation: float | None = None,
     ) -> None:
         self._options = Options(**{name: value for name, value in locals().items() if name != "self"})
-        self._backend = open_backend(backend if solver == "streaming" else "reference")
+        self._backend = open_for(backend if solver == "streaming" else "reference", self._options.chosen_start)
         self._closed = False
         self._given: Carrier | None = None  # by the options or the reference, from the first frame on
-        self._shown_as: Pair | None = None  # the frequency by which the network was shown the reference, if it was
         self._frequency: Pair | None = None  # of the carrier so far, which outlasts a restart
         self._last: Finisher | None = None
+        self._first_share = 0.0  # of the frame that was calibrated on, in which there were fringes
 
     def process(self, frame: ArrayLike) -> Result:
         """Demodulate the next frame. A frame that is refused leaves the stream as it was.
@@ -116,20 +112,18 @@ class Demodulator:
         calibration, track = last.calibration, self._track_of(last)
         if self._options.solver != "streaming":
             return self._calibrate(frame, track, "the paper's solvers take each frame by itself")
-        if self._options.start == "learned":
-            return self._calibrate(frame, track, "the learned start takes each frame by itself")
         if reason := calibration.mismatch(frame):
             return self._calibrate(frame, track, reason)
-        evened = calibration.evened(frame)
-        setting, plan = calibration.plan(evened, track.nodes, track.spacing)
-        pixels, iterations = setting.units.coding.encode(evened), self._options.stream_iterations
-        streamed, lock = self._backend.stream(pixels, plan, iterations)
-        if reason := calibration.lost(lock, track.spacing):
+        if last.calibrated:
+            self._first_share = last.lock().share
+        finisher, result = self._run(frame, calibration, track)
+        if reason := calibration.lost(finisher.lock(), track.course.spacing, self._first_share):
             return self._calibrate(frame, track, reason)
-        self._last = StreamedFrame(calibration, setting, pixels, streamed, track)
-        if not streamed.waits:
-            self._last.complete()
-        return self._last.result(iterations, self._settings(calibration, setting, None))
+        if not finisher.outcome.waits:  # a backend's other threads overlap the tracking with their last stage
+            finisher.track()
+            finisher.outcome.complete()
+        self._last = finisher
+        return result
 
     def restart(self) -> None:
         """Treat the next frame as a first one: estimate everything anew. The sign, and a like carrier, are kept."""
@@ -155,57 +149,50 @@ class Demodulator:
             raise
 
     def _calibrate(self, frame: np.ndarray, track: Track | None, reason: str) -> Result:
+        """The frame takes over the whole turns of `track` if it keeps the carrier."""
         before = [] if self._frequency is None else [self._frequency]
         if track is not None:
-            before.append(track.spacing.pair)
+            before.append(track.course.spacing.pair)
         self._given = self._given_carrier(frame.shape, before)
-        self._last, result = self._alone(frame, self._given, before, track, reason)
-        self._frequency = self._last.calibration.carrier.frequency
+        calibration = calibrate(frame, self._options, self._given, before)
+        same_size = self._last is not None and self._last.calibration.mask.shape == frame.shape
+        goes_on = same_size and calibration.carrier.frequency == self._frequency
+        self._last, result = self._run(frame, calibration, track if goes_on else None, reason)
+        self._frequency = calibration.carrier.frequency
         return result
 
-    def _alone(
-        self,
-        frame: np.ndarray,
-        given: Carrier | None,
-        before: Sequence[Pair],
-        track: Track | None = None,
-        reason: str | None = None,
-        is_reference: bool = False,
-    ) -> tuple[CalibratedFrame, Result]:
-        """One frame, calibrated on itself. It takes over the whole turns of `track` if it keeps the carrier."""
-        options = self._options
-        calibration, begun = calibrate(frame, options, given, before)
-        settings, iterations = self._settings(calibration, calibration.setting, reason), options.cold_iterations
-        if options.solver == "streaming":
-            snapshot = self._backend.solve(begun, iterations)
+    def _run(
+        self, frame: np.ndarray, calibration: Calibration, track: Track | None, reason: str | None = None
+    ) -> tuple[Finisher, Result]:
+        """The way of every frame. With a `reason`, it is the one that was calibrated on."""
+        options, frame = self._options, calibration.evened(frame)
+        if reason is None and track is not None:
+            course, past, level = track.course, track.count, 0.0
         else:
-            snapshot, iterations, published = solve_as_published(calibration, begun)
+            course = Course.of(calibration.nodes, calibration.spacing, frame.shape)
+            past, level = None, track.count.phase if track else 0.0
+        setting, plan = calibration.plan(frame, course.nodes, course.spacing)
+        pixels, counts = setting.units.coding.encode(frame), options.iterations_for(calibration.start)
+        settings = {
+            "carrier": list(calibration.carrier.frequency),
+            **setting.report(plan.weights),
+            "carrier_source": options.carrier_source,
+            "mask": options.mask is not None,
+            "solver": options.solver,
+            "start": calibration.start,
+            "sensor_pattern": calibration.sensor is not None,
+            "iterations": counts[0],
+            "warm_iterations": counts[1],
+            "cold_start": reason is not None,
+            "cold_start_reason": reason,
+        }
+        if options.solver == "streaming":
+            outcome = self._backend.run(pixels, plan, iterations := counts[reason is None])
+        else:
+            outcome, iterations, published = solve_as_published(calibration, pixels, cast(Plan, plan))
             settings |= published
-        goes_on = track is not None and track.shape == frame.shape and calibration.carrier.frequency == self._frequency
-        expected = track.count.phase if track and goes_on else 0.0
-        finisher = CalibratedFrame(calibration, begun, snapshot, expected)
-        if (learned := self._learned(finisher, begun, snapshot.fields, is_reference)) is not None:
-            finisher = LearnedFrame(calibration, learned, self._backend.solve(learned.start, iterations), expected)
-            settings["start"] = "learned"
+        finisher = Finisher(calibration, setting, pixels, outcome, course, past, level)
         return finisher, finisher.result(iterations, settings)
-
-    def _learned(
-        self, plain: CalibratedFrame, begun: Start, fields: Callable[[], np.ndarray], is_reference: bool
-    ) -> Learned | None:
-        """A new start from the network, or None if the `plain` result stands."""
-        calibration = plain.calibration
-        if self._options.start != "learned" or calibration.carrier.closed:
-            return None
-        if not self._shown_as and explained(begun, fields()):
-            return None
-        frequency = self._shown_as or calibration.spacing.pair
-        found = look(calibration, begun.pixels, frequency)
-        # A frame and its reference get the same treatment, so that what they share cancels.
-        if not (self._shown_as or is_reference):
-            wrapped, valid = plain.wrapped(), plain.valid()
-            if outdoes(found, calibration.angle + wrapped, plain.uncertainty(), valid) and not scatters(wrapped, valid):
-                return None
-        return prepare(calibration, begun, found, frequency)
 
     def _given_carrier(self, shape: tuple[int, ...], before: Sequence[Pair]) -> Carrier | None:
         """The carrier that the user gave, directly or by a reference frame."""
@@ -216,44 +203,29 @@ class Demodulator:
             return given
         reference = as_frame(self._options.reference, "reference", shape)
         try:
-            self._shown_as = None
-            finisher, plain = self._alone(reference, given, before, is_reference=True)
-            self._shown_as = finisher.calibration.spacing.pair if isinstance(finisher, LearnedFrame) else None
-            return carrier_from_map(plain.carrier_phase + plain.phase, finisher.known())
+            calibration = calibrate(reference, self._options, given, before)
+            finisher, result = self._run(reference, calibration, None, "it is the reference")
+            carrier = carrier_from_map(result.carrier_phase + result.phase, finisher.known())
         except FrameError as error:
             raise type(error)(f"in the reference: {error}") from error
-
-    def _settings(self, calibration: Calibration, setting: Setting, reason: str | None) -> dict[str, Any]:
-        options = self._options
-        return {
-            "carrier": list(calibration.carrier.frequency),
-            **setting.report(),
-            "carrier_source": options.carrier_source,
-            "mask": options.mask is not None,
-            "solver": options.solver,
-            "start": "quadrature",
-            "sensor_pattern": calibration.sensor is not None,
-            "iterations": options.cold_iterations,
-            "warm_iterations": options.stream_iterations,
-            "cold_start": reason is not None,
-            "cold_start_reason": reason,
-        }
+        # A frame is shown to the network as its reference was, so that the errors that they share cancel.
+        return replace(carrier, view=None if calibration.network is None else calibration.network.view)
 
 
-def last_streamed(demodulator: Demodulator) -> StreamedFrame | None:
+def last_streamed(demodulator: Demodulator) -> Finisher | None:
     """What lies behind its last result, unless that frame was calibrated on."""
-    return demodulator._last if isinstance(demodulator._last, StreamedFrame) else None
+    return None if (last := demodulator._last) is None or last.calibrated else last
 
 
-def next_plan(frames: Iterable[np.ndarray], **options: Any) -> tuple[Calibration, Setting, Plan]:
+def next_plan(frames: Iterable[np.ndarray], **options: Any) -> tuple[Calibration, Setting, Any]:
     """What a stream of these frames would take for one more like its last."""
     with Demodulator(backend="cpu", **options) as demodulator:
         for frame in frames:
             demodulator.process(frame)
         if (last := demodulator._last) is None:
             raise FrameError("there is no frame to calibrate on")
-        track = last.track()
-        return last.calibration, *last.calibration.plan(last.calibration.evened(frame), track.nodes, track.spacing)
+        nodes, _, spacing = last.course()
+        return last.calibration, *last.calibration.plan(last.calibration.evened(as_frame(frame)), nodes, spacing)
 
 
 def demodulate(
@@ -297,11 +269,12 @@ def demodulate(
         What iterates. The default, "auto", takes the board if there is one, and otherwise "cpu".
     solver : {"streaming", "alm", "lagged-diffusivity", "gradient-descent"}, optional
         The default iteration, or one of the paper's slow solvers.
-    start : {"learned", "quadrature"}, optional
-        With "learned", a small network prepares any frame that has more in it than fringes and white noise.
-        "quadrature" uses no learned step. The default is "learned", except on a PYNQ-Z2's slow processor.
+    start : {"learned", "compact", "quadrature"}, optional
+        What gives the iteration its first phase. The default, "learned", is a network that also steers the iteration,
+        and "compact" a smaller one. "quadrature" has no learned step. It is the default in the FPGA and on a PYNQ-Z2's
+        processor, and is always used with a carrier map of closed fringes.
     iterations : int, optional
-        Up to a million (default 40). For the paper's solvers it is the most that they may take.
+        Up to a million (default 6, or 12 after a quadrature start). The paper's solvers take at most this many.
     warm_iterations : int, optional
         For `Demodulator`. It has no effect on a single frame.
     fidelity : float, optional
@@ -309,9 +282,10 @@ def demodulate(
     penalty : float, optional
         r, the augmented Lagrangian's penalty (default 4).
     tv_weights : (float, float, float), optional
-        The weights of the total variation of the phase, the background and the modulation (default 1, 2, 2).
+        The weights of the total variation of the phase, the background and the modulation (default 1, 4, 4). A
+        network's background and modulation are held.
     noise : float, optional
-        The noise's standard deviation, in the frame's units. It sets λ and the size of the start's window.
+        The noise's standard deviation, in the frame's units. It sets λ, and the quadrature start's window.
     gamma : float, optional
         The power law to undo; 1 for a linear camera and projector.
     black_level : float, optional

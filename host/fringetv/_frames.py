@@ -39,8 +39,8 @@ def as_frame(values: Any, role: str = "frame", shape: tuple[int, ...] | None = N
         raise FrameError(f"the {role} is {size(frame.shape)}, over the limit of {MAX_PIXELS:,} pixels")
     if shape is not None and frame.shape != shape:
         raise FrameError(f"the {role} is {size(frame.shape)} but the frame is {size(shape)}")
-    if np.ma.is_masked(values):
-        return np.where(values.mask, np.nan, frame)
+    if np.ma.isMaskedArray(values):  # even with nothing hidden, so that a stream of them keeps one type
+        return np.where(np.ma.getmaskarray(values), np.nan, frame)
     return frame.astype(frame.dtype.newbyteorder("="), copy=False)
 
 

@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
+from fringetv._backends.fpga import discovery
 from fringetv._errors import SettingsError
 
 BACKENDS = ("auto", "cpu", "fpga", "sim", "fixed", "reference")
 SOLVERS = ("streaming", "alm", "lagged-diffusivity", "gradient-descent")
-STARTS = ("learned", "quadrature")
+STARTS = ("compact", "learned", "quadrature")
 NYQUIST = 0.5
 MOST_ITERATIONS = 1_000_000  # the paper's slowest solver takes 20,000
-COLD_ITERATIONS = 40  # steps have settled by then, and the calibration costs several times as much
-WARM_ITERATIONS = 12  # three passes of a PYNQ-Z2's core, and the fewest that keep steps sharp in heavy noise
+# A network is trained through four to eight. Twelve are the fewest that keep a quadrature start's steps sharp in noise.
+NETWORK_ITERATIONS, QUADRATURE_ITERATIONS = 6, 12
 PENALTY = 4.0  # lower sharpens steps sooner, and this is the lowest that the core's duals hold
-TV_WEIGHTS = (1.0, 2.0, 2.0)  # with the paper's 1, 1, 1 the background and modulation take up a part of each step
-STREAM_TV_WEIGHTS = (1.0, 4.0, 4.0)  # a stream has fewer iterations in which to get that part back
+TV_WEIGHTS = (1.0, 4.0, 4.0)  # with the paper's 1, 1, 1 the background and modulation take up a part of each step
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +56,8 @@ class Options:
         if self.solver != "streaming":
             if self.backend not in ("auto", "reference"):
                 raise SettingsError(f"solver {self.solver!r} runs on the reference backend only, not {self.backend!r}")
-            if self.start == "learned":
-                raise SettingsError(f"solver {self.solver!r} starts from zero, and takes no learned start")
+            if self.start not in (None, "quadrature"):
+                raise SettingsError(f"solver {self.solver!r} starts from zero, and takes no {self.start} start")
             unused = ["tv_weights", "warm_iterations"] + (["penalty"] if self.solver != "alm" else [])
             if given := [name for name in unused if getattr(self, name) is not None]:
                 raise SettingsError(f"solver {self.solver!r} has no {given[0]}")
@@ -65,12 +65,13 @@ class Options:
             raise SettingsError("give a reference frame or a carrier map, not both: each sets the carrier's phase")
 
     @property
-    def cold_iterations(self) -> int:
-        return self.iterations or COLD_ITERATIONS
+    def chosen_start(self) -> str:
+        return self.start or ("compact" if _takes_networks(self.backend, self.solver) else "quadrature")
 
-    @property
-    def stream_iterations(self) -> int:
-        return self.warm_iterations or WARM_ITERATIONS
+    def iterations_for(self, start: str) -> tuple[int, int]:
+        """On a frame that is calibrated on, and on any other."""
+        usual = QUADRATURE_ITERATIONS if start == "quadrature" else NETWORK_ITERATIONS
+        return self.iterations or usual, self.warm_iterations or usual
 
     @property
     def carrier_source(self) -> str:
@@ -79,10 +80,17 @@ class Options:
         return "estimated" if self.carrier is None else "map" if isinstance(self.carrier, np.ndarray) else "given"
 
 
+def _takes_networks(backend: str, solver: str) -> bool:
+    """By default. The fabric has none, and a PYNQ-Z2's processor is too slow for them."""
+    in_fabric = backend in ("fpga", "sim") or (backend == "auto" and discovery.looks_like_board())
+    return solver == "streaming" and not in_fabric and platform.machine() != "armv7l"
+
+
 def for_single_frame(options: Mapping[str, Any]) -> dict[str, Any]:
-    """With the default start of a frame by itself. A PYNQ-Z2's processor is too slow for the network."""
-    learns = options.get("solver", "streaming") == "streaming" and platform.machine() != "armv7l"
-    return {**options, "start": "learned"} if options.get("start") is None and learns else dict(options)
+    """With the default start of a frame by itself."""
+    backend, solver = str(options.get("backend", "auto")), str(options.get("solver", "streaming"))
+    learns = options.get("start") is None and _takes_networks(backend, solver)
+    return {**options, "start": "learned"} if learns else dict(options)
 
 
 def iteration_count(name: str, value: Any) -> int:

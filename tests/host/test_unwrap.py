@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fringetv._finish.unwrap import TILE, unwrap
+from fringetv_reference.turns.unwrap import TILE, unwrap
 from fringetv_reference.operators import wrap
 from fringetv_reference.patterns import disc, dome
 

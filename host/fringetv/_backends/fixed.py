@@ -5,16 +5,16 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from fringetv._backends.interface import ArraySnapshot, ArrayStreamed, Snapshot, Streamed
+from fringetv._backends.interface import AnyPlan, NetworkOutcome, Outcome, QuadratureOutcome
 from fringetv._errors import SettingsError
-from fringetv._track.lattice import Samples, indices
-from fringetv_reference.fixed import convert, frame
+from fringetv_reference.fixed import convert, frame, steered
 from fringetv_reference.fixed.banded import BandedDatapath
 from fringetv_reference.fixed.format import FormatError
 from fringetv_reference.fixed.formats import FORMATS
 from fringetv_reference.fixed.output import ANGLE_BITS, Output
-from fringetv_reference.start.plan import Lock, Plan, Start
+from fringetv_reference.start.plan import Lock, Plan
 from fringetv_reference.start.stages import FAINT
+from fringetv_reference.turns.lattice import Samples, indices
 
 # From this phase word on, a pixel is valid or its fringes are strong, as `Samples.of` has it.
 _MEASURED = round(FAINT / FORMATS.modulation.step) << ANGLE_BITS
@@ -33,30 +33,23 @@ class FixedBackend:
     def __init__(self) -> None:
         self._datapath = BandedDatapath()
 
-    def solve(self, begun: Start, iterations: int) -> Snapshot:
-        problem = begun.problem
+    def run(self, pixels: np.ndarray, plan: AnyPlan, iterations: int) -> Outcome:
         with refusing_settings():
-            registers, carrier = convert.registers_for(problem), convert.carrier_words(problem.carrier)
-            state = convert.start_state(begun.fields)
-        state = self._datapath.run(state, registers, carrier, problem.trust, begun.pixels, iterations)
-        return ArraySnapshot("fixed", convert.float_fields(state.fields))
-
-    def stream(self, pixels: np.ndarray, plan: Plan, iterations: int) -> tuple[Streamed, Lock]:
-        with refusing_settings():
+            if not isinstance(plan, Plan):
+                return NetworkOutcome("fixed", steered.run(self._datapath, pixels, plan, iterations))
             planned = convert.planned(plan)
         output, tallies = frame.run(self._datapath, pixels, planned, iterations)
-        lock = convert.lock_of(tallies, pixels.shape, plan.windows.block)
-        return _Output(output, plan.nodes), lock
+        return _Output(output, convert.lock_of(tallies, pixels.shape, plan.windows.block))
 
     def close(self) -> None:
         pass
 
 
-class _Output(ArrayStreamed):
+class _Output(QuadratureOutcome):
     """It is sampled from its phase words, as a board's result is."""
 
-    def __init__(self, output: Output, nodes: np.ndarray) -> None:
-        super().__init__("fixed", output.floats(), nodes)
+    def __init__(self, output: Output, lock: Lock) -> None:
+        super().__init__("fixed", output.floats(), lock)
         self._samples = samples_of(output.phase_words())
 
     def samples(self) -> Samples:

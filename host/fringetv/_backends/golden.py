@@ -1,17 +1,18 @@
 """Hold a backend to the golden vectors."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from fringetv._backends.fixed import samples_of
-from fringetv._backends.interface import Backend, Streamed
+from fringetv._backends.interface import Backend, Outcome
 from fringetv_reference.fixed import convert, golden
 from fringetv_reference.frame import Finished
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import PHASE
-from fringetv_reference.start.plan import Lock, Start
+from fringetv_reference.start.plan import Lock
+from fringetv_reference.turns.lattice import Samples
 
 BIT_EXACT = ("fpga", "sim", "fixed")
 FLOAT_TOLERANCE = 1e-3  # in radians, and in modulations: far above float32's rounding, and far below any real mistake
@@ -36,40 +37,27 @@ def _distances(found: np.ndarray, expected: np.ndarray) -> np.ndarray:
     return np.abs(error).max(axis=0)
 
 
-def _solved(backend: Backend, vector: golden.Vector, exact: bool) -> Check:
-    step, trusted, name = vector.steps[0], vector.problem.trust > 0, f"{vector.name}, by itself"
-    begun = Start(vector.problem, step.pixels, vector.fields, np.zeros(trusted.shape, np.float32), trusted, ~trusted)
-    found = backend.solve(begun, step.iterations).fields()
-    if exact:
-        return equal(name, found, step.exact)
-    worst = float(_distances(found, step.reference).max())
-    return Check(name, worst <= FLOAT_TOLERANCE, f"{worst:.1e} at most from the float reference")
+def _finished(outcome: Outcome) -> Finished:
+    background, modulation = outcome.light()
+    return Finished(outcome.wrapped(), background, modulation, outcome.valid())
 
 
-def _finished(streamed: Streamed) -> Finished:
-    background, modulation = streamed.light()
-    return Finished(streamed.wrapped(), background, modulation, streamed.valid())
+def _flat(finished: Finished, samples: Samples, lock: Lock) -> np.ndarray:
+    """All that the host reads of a frame."""
+    return np.concatenate([np.ravel(each) for each in (*finished, samples.angles, samples.measured, *lock)])
 
 
-def _flat(*parts: tuple[np.ndarray, ...] | Lock) -> np.ndarray:
-    return np.concatenate([np.ravel(each) for part in parts for each in part])
-
-
-def _all_of(streamed: Streamed, lock: Lock) -> np.ndarray:
-    """All that the host reads of a streamed frame."""
-    return _flat(_finished(streamed), streamed.samples(), lock)
-
-
-def _streamed(backend: Backend, vector: golden.StreamedVector, exact: bool) -> Check:
-    (streamed, lock), name = backend.stream(vector.pixels, vector.plan, vector.iterations), f"{vector.name}, streamed"
+def _check(backend: Backend, vector: golden.StreamedVector, exact: bool) -> Check:
+    outcome, name = backend.run(vector.pixels, vector.plan, vector.iterations), f"{vector.name}, streamed"
+    finished, lock = _finished(outcome), cast(Lock, outcome.lock)
     if exact:
         expected = convert.lock_of(vector.tallies, vector.pixels.shape, vector.plan.windows.block)
-        return equal(name, _all_of(streamed, lock), _flat(vector.exact, samples_of(vector.phase_words), expected))
-    distances = _distances(np.stack(_finished(streamed)), np.stack(vector.reference))
+        golden_words = _flat(vector.exact, samples_of(vector.phase_words), expected)
+        return equal(name, _flat(finished, outcome.samples(), lock), golden_words)
+    distances = _distances(np.stack(finished), np.stack(vector.reference))
     most = float(np.maximum(np.quantile(distances, 1 - TIES), np.abs(np.subtract(lock, vector.lock)).max()))
     return Check(name, most <= FLOAT_TOLERANCE, f"{most:.1e} at most from the float reference, on {1 - TIES:.0%}")
 
 
 def checks(backend: Backend, exact: bool) -> Iterator[Check]:
-    yield from (_solved(backend, vector, exact) for vector in golden.load())
-    yield from (_streamed(backend, vector, exact) for vector in golden.load_streamed())
+    return (_check(backend, vector, exact) for vector in golden.load_streamed())

@@ -1,113 +1,118 @@
-"""What a backend is."""
+"""What a backend is, and what it gives."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import Any, Protocol
 
 import numpy as np
 
-from fringetv._track.lattice import Samples
 from fringetv_reference.frame import Finished
-from fringetv_reference.start import stages
-from fringetv_reference.start.plan import Lock, Plan, Start
+from fringetv_reference.network.result import NetworkResult
+from fringetv_reference.network.stages import NetworkPlan
+from fringetv_reference.start.plan import Lock, Plan
+from fringetv_reference.turns.lattice import Samples
+
+AnyPlan = Plan | NetworkPlan
 
 
-class Outcome(Protocol):
-    """What a frame leaves. It outlives later frames and the backend, and may be read from any thread."""
+class Outcome(ABC):
+    """What a frame leaves. It outlives later frames and the backend, and may be read from any thread.
 
-    @property
-    def backend(self) -> str:
-        """The name of the backend that computed it."""
+    The planes are those of `Finished` or `NetworkResult`, as new arrays.
+    """
+
+    backend: str  # the name of the one that computed it
+    lock: Lock | None = None  # a quadrature start's, which is known before the rest
+    waits = False  # whether reading it may have to wait for a device
 
     @property
     def notes(self) -> Mapping[str, Any]:
         """What the backend adds to `Result.settings`."""
+        return {}
 
-
-class Snapshot(Outcome, Protocol):
-    """Of a frame that the host has started."""
-
-    def fields(self) -> np.ndarray:
-        """φ, a and b: (3, rows, columns) float32, which the caller does not change."""
-
-
-class Streamed(Outcome, Protocol):
-    """Of a streamed frame. The planes are those of `Finished`, as new arrays."""
-
-    waits: bool  # whether reading it may have to wait for a device
-
+    @abstractmethod
     def samples(self) -> Samples: ...
 
-    def wrapped(self) -> np.ndarray: ...
-
-    def valid(self) -> np.ndarray: ...
-
+    @abstractmethod
     def thinned(self, step: int) -> tuple[np.ndarray, np.ndarray]:
         """`wrapped` and `valid` at every `step`-th pixel each way, without a look at the others. Not to be changed."""
 
+    @abstractmethod
     def light(self) -> np.ndarray:
         """The background and the modulation, along a first axis."""
 
-    def surface(self) -> np.ndarray:
-        """The coarse ω at every pixel, which the caller does not change."""
+    @abstractmethod
+    def wrapped(self) -> np.ndarray: ...
 
-    def complete(self) -> None:
+    @abstractmethod
+    def valid(self) -> np.ndarray: ...
+
+    def blank(self) -> np.ndarray | None:
+        """Where `wrapped` is not even a guess. Not to be changed."""
+        return None
+
+    def error(self) -> np.ndarray | None:
+        """The expected one, if the start tells it."""
+        return None
+
+    def complete(self) -> None:  # noqa: B027
         """Wait for whatever work is left."""
 
 
 class Backend(Protocol):
-    """It keeps nothing from one frame for the next. Nobody changes an array after passing it.
+    """It keeps nothing from one frame for the next. Nobody changes an array after passing it."""
 
-    Both methods may return before the work is done. What they return then waits when it is read.
-    """
+    def run(self, pixels: np.ndarray, plan: Any, iterations: int) -> Outcome:
+        """Start, iterate and finish a frame of uint8 or uint16 codes. The fabric takes a `Plan`, and the rest AnyPlan.
 
-    def solve(self, begun: Start, iterations: int) -> Snapshot:
-        """Iterate from a start and zero duals."""
-
-    def stream(self, pixels: np.ndarray, plan: Plan, iterations: int) -> tuple[Streamed, Lock]:
-        """Start, iterate and finish a frame of uint8 or uint16 codes."""
+        It may return before the work is done. The outcome then waits when it is read.
+        """
 
     def close(self) -> None:
         """Give back what the backend holds. Closing twice is harmless."""
 
 
-class ArraySnapshot:
-    """A snapshot that owns its array."""
-
-    def __init__(self, backend: str, array: np.ndarray) -> None:
-        self.backend, self._array = backend, array
-        self.notes: Mapping[str, Any] = {}
-
-    def fields(self) -> np.ndarray:
-        return self._array
-
-
-class ArrayStreamed:
-    """A streamed frame that owns its planes."""
-
-    waits = False
-
-    def __init__(self, backend: str, finished: Finished, nodes: np.ndarray) -> None:
-        self.backend, self._finished, self._nodes = backend, finished, nodes
-        self.notes: Mapping[str, Any] = {}
-
-    def samples(self) -> Samples:
-        wrapped, _, modulation, valid = self._finished
-        return Samples.of(wrapped, valid, modulation, modulation == 0)
+class _InArrays(Outcome):
+    _planes: Finished | NetworkResult
 
     def wrapped(self) -> np.ndarray:
-        return self._finished.wrapped.copy()
+        return self._planes.wrapped.copy()
 
     def valid(self) -> np.ndarray:
-        return self._finished.valid.copy()
+        return self._planes.valid.copy()
 
     def thinned(self, step: int) -> tuple[np.ndarray, np.ndarray]:
-        return self._finished.wrapped[::step, ::step], self._finished.valid[::step, ::step]
+        return self._planes.wrapped[::step, ::step], self._planes.valid[::step, ::step]
+
+
+class QuadratureOutcome(_InArrays):
+    _planes: Finished
+
+    def __init__(self, backend: str, finished: Finished, lock: Lock) -> None:
+        self.backend, self._planes, self.lock = backend, finished, lock
+
+    def samples(self) -> Samples:
+        wrapped, _, modulation, valid = self._planes
+        return Samples.of(wrapped, valid, modulation, modulation == 0)
 
     def light(self) -> np.ndarray:
-        return np.stack([self._finished.background, self._finished.modulation])
+        return np.stack([self._planes.background, self._planes.modulation])
 
-    def surface(self) -> np.ndarray:
-        return stages.interpolate(self._nodes, self._finished.valid.shape)
 
-    def complete(self) -> None:
-        pass
+class NetworkOutcome(_InArrays):
+    _planes: NetworkResult
+
+    def __init__(self, backend: str, result: NetworkResult) -> None:
+        self.backend, self._planes = backend, result
+
+    def samples(self) -> Samples:
+        return self._planes.samples()
+
+    def light(self) -> np.ndarray:
+        return self._planes.light()
+
+    def blank(self) -> np.ndarray:
+        return self._planes.blank
+
+    def error(self) -> np.ndarray:
+        return self._planes.error()

@@ -93,6 +93,14 @@ _OPENERS: dict[str, Callable[[], Backend]] = {
 }
 
 
+def open_for(name: str, start: str) -> Backend:
+    """The fabric has no network, so the host stands in for it."""
+    if start != "quadrature" and name in ("fpga", "sim"):
+        warning = f"the FPGA has no {start} start, so the cpu runs in its place; the start quadrature runs there"
+        warnings.warn(warning, FallbackWarning, stacklevel=3)
+    return open_backend("cpu" if start != "quadrature" and name in ("auto", "fpga", "sim") else name)
+
+
 def open_backend(name: str) -> Backend:
     if name not in _OPENERS:
         raise BackendError(f"there is no backend {name!r}")

@@ -1,5 +1,4 @@
-"""From a first frame to its own start, and to a `Calibration` for the frames after it. `steps.calibrate` does both.
+"""From one frame to a `Calibration`, which plans that frame and those after it. `steps.calibrate` makes it.
 
-A constant in this folder that gives no other reason was chosen for the least error in `benchmarks/accuracy.py`: on its
-generated scenes, and on the three recorded frames that docs/accuracy.md names.
+A constant in this folder that gives no other reason was chosen for the least error in `benchmarks/accuracy.py`.
 """

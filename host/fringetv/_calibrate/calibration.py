@@ -1,4 +1,4 @@
-"""What a first frame tells of the set-up, and what follows from that for each later frame."""
+"""What a first frame tells of the set-up, and what follows from that for it and for each later frame."""
 
 import math
 from dataclasses import dataclass
@@ -8,15 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fringetv._calibrate.carrier import SAME_CARRIER, Carrier
-from fringetv._calibrate.codes import LONE_MARGIN, STRAY_SHARE, lone_pixels
-from fringetv._calibrate.grid import Grid, scattered
+from fringetv._calibrate.codes import STRAY_SHARE, lone_margin
 from fringetv._calibrate.sensor import Sensor
 from fringetv._calibrate.shadows import shadow_ranges
 from fringetv._calibrate.units import Units
 from fringetv._calibrate.weights import choose_weights
 from fringetv._calibrate.windows import Spacing, deviations, stream_windows
-from fringetv._options import STREAM_TV_WEIGHTS, Options
+from fringetv._options import Options
 from fringetv_reference.edges import precision_of
+from fringetv_reference.grid import Grid, scattered
+from fringetv_reference.network.layers import Network
+from fringetv_reference.network.planes import LEVEL_FRACTION
+from fringetv_reference.network.stages import NetworkPlan
 from fringetv_reference.problem import Weights
 from fringetv_reference.start.gain import Exposure, gain
 from fringetv_reference.start.plan import CELL, Lock, Plan
@@ -24,10 +27,10 @@ from fringetv_reference.start.plan import CELL, Lock, Plan
 RUNS = 512  # give the modulation to 3% and the noise to 6%, and the weights' steps are a factor of two
 CLIPPED_ROWS = 64  # are searched for pixels above the level of clipping: at 640×480, strays are 40 of theirs
 QUIETEST = 0.01  # of the swing: noise below this is rounding or the fringes' own leak, and changes λ by a tenth at most
-# A streamed frame's least window, in periods; chosen for the least error in `benchmarks/streams.py`.
+# The quadrature start's least window, in periods; chosen for the least error in `benchmarks/streams.py`.
 ACROSS, ALONG = 0.25, 0.12
 STEEP_ACROSS = 0.4  # on a steep background: this lets 4% of its slope pass for fringes, and 0.25 lets 30%
-NOISE_WINDOW = 1.4  # times the width that a single frame takes for its noise: a stream's few iterations smooth less
+NOISE_WINDOW = 1.4  # times the `steady_window`, since a few iterations smooth little
 # Of the fringes that the first frame had. Noise passes for steady fringes in up to 3% of a frame.
 FEWEST_STEADY = 0.1
 WIDEST_RATIO = 1e6  # of exposures: beyond it the arithmetic on a frame's values may overflow
@@ -37,15 +40,14 @@ class Setting(NamedTuple):
     """What one frame is solved with."""
 
     units: Units
-    weights: Weights
     period: float
     noise: float  # over the modulation
     modulation: float  # the typical one; this and the next in the frame's units
-    shadow_level: float
+    shadow_level: float | None  # None where a network finds the shadows
 
-    def report(self) -> dict[str, Any]:
+    def report(self, weights: Weights) -> dict[str, Any]:
         """By the names of the options."""
-        units, weights = self.units, self.weights
+        units = self.units
         return {
             "period": self.period,
             "fidelity": weights.fidelity,
@@ -62,16 +64,22 @@ class Setting(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Calibration:
     options: Options
+    network: Network | None  # None for the quadrature start
     carrier: Carrier
-    mask: np.ndarray  # True where the user, and the reference, allow fringes
+    shown: np.ndarray  # True where the user allows fringes, inside any black border
+    mask: np.ndarray  # where the reference does, too
     setting: Setting  # these and the rest are the first frame's
+    nodes: np.ndarray  # the smooth surface above the carrier, as `Plan.nodes`
     spacing: Spacing
     exposure: Exposure | None
     band_noise: float  # over the modulation
     sensor_noise: float  # in the frame's units
     steep_background: bool
-    valid_share: float
     sensor: Sensor | None
+
+    @property
+    def start(self) -> str:
+        return "quadrature" if self.network is None else self.network.name
 
     @cached_property
     def angle(self) -> np.ndarray:
@@ -79,16 +87,12 @@ class Calibration:
 
     @cached_property
     def _partial_mask(self) -> np.ndarray | None:
-        return None if self.mask.all() else self.mask
+        return None if self.shown.all() else self.shown
 
     @cached_property
     def cell_slopes(self) -> np.ndarray:
         """The carrier's, in each cell of the coarse ω."""
         return self.carrier.slopes(Grid(self.mask.shape, CELL))
-
-    def allowed(self, pixels: np.ndarray) -> np.ndarray:
-        """The mask, less the hot and dead pixels among these codes."""
-        return self.mask & ~lone_pixels(pixels, self.setting.units.coding)
 
     def evened(self, frame: np.ndarray) -> np.ndarray:
         return frame if self.sensor is None else self.sensor.evened(frame)
@@ -99,32 +103,36 @@ class Calibration:
             return "the frame's size changed"
         return None if frame.dtype == self.setting.units.coding.dtype else "the frame's type changed"
 
-    def plan(self, frame: np.ndarray, nodes: np.ndarray, spacing: Spacing) -> tuple[Setting, Plan]:
-        """For a later frame, under the coarse ω `nodes`, whose fringes have that `spacing`."""
+    def plan(self, frame: np.ndarray, nodes: np.ndarray, spacing: Spacing) -> tuple[Setting, Plan | NetworkPlan]:
+        """For a frame that is `evened`. Only the quadrature start heeds the coarse ω `nodes`, and their `spacing`."""
         options, first = self.options, self.setting
-        units, ratio, noise_ratio = self._exposed(
-            exposure_of(frame, self._partial_mask, spacing), self._saturation(frame)
-        )
+        exposure = exposure_of(frame, self._partial_mask, self.spacing if self.network else spacing)
+        units, ratio, noise_ratio = self._exposed(exposure, self._saturation(frame))
         relative = (noise_ratio if options.noise is None else 1) / ratio
         noise, modulation = first.noise * relative, first.modulation * ratio
-        level = first.shadow_level * (ratio if options.shadow_level is None else 1)
-        weights = choose_weights(options, noise, STREAM_TV_WEIGHTS)
-        setting = Setting(units, weights, spacing.period, noise, modulation, level)
+        weights, level = choose_weights(options, noise, self.network is not None), options.shadow_level
+        response, margin, unit = units.response(), lone_margin(units.coding), units.coding.unit
+        if self.network is not None:
+            faintest = None if level is None else round(min(level / units.span, 8) * 2**LEVEL_FRACTION)
+            plan = NetworkPlan(self.network, self.angle, self.shown, self.mask, response, weights, margin, faintest)
+            return Setting(units, spacing.period, noise, modulation, level), plan
 
+        level = (first.shadow_level or 0) * ratio if level is None else level
         across = STEEP_ACROSS if self.steep_background else ACROSS
         window = deviations(spacing.period, spacing.heading, NOISE_WINDOW * self.band_noise * relative, across, ALONG)
-        windows, unit = stream_windows(spacing, np.minimum(window, max(frame.shape))), units.coding.unit
+        windows = stream_windows(spacing, np.minimum(window, max(frame.shape)))
         flat = shadow_ranges(windows.shadow, self.sensor_noise * noise_ratio / unit, modulation / unit, level / unit)
-        margin = min(math.ceil(LONE_MARGIN * units.span / unit), 2**16)
-        response, precision = units.response(), precision_of(noise)
+        setting, precision = Setting(units, spacing.period, noise, modulation, level), precision_of(noise)
         return setting, Plan(self.angle, nodes, self.mask, response, weights, windows, flat, margin, precision)
 
-    def lost(self, lock: Lock, spacing: Spacing) -> str | None:
-        """Why the carrier counts as lost, if it does."""
-        if lock.share < FEWEST_STEADY * self.valid_share:
+    def lost(self, lock: Lock, spacing: Spacing, first_share: float) -> str | None:
+        """Why the carrier counts as lost, if it does. The last frame had that `spacing`."""
+        if lock.share <= FEWEST_STEADY * first_share:
             return "no fringes follow the carrier"
         if abs(lock.detuning) > SAME_CARRIER * 2 * math.pi / spacing.period:
             return "the fringes' period or direction jumped"
+        if self.network is not None and not self.network.view.serves(spacing.frequency):
+            return "the fringes' period or direction drifted far"
         return None
 
     def _saturation(self, frame: np.ndarray) -> float | None:

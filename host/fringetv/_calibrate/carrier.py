@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fringetv._calibrate.closed import closed_error
-from fringetv._calibrate.grid import Grid, Pair, fill
 from fringetv._calibrate.ridges import Ridges, find_ridges
 from fringetv._calibrate.sideband import find_sideband
 from fringetv._calibrate.surface import median_slope, phasor_slopes
 from fringetv._errors import NoFringesError, SettingsError
+from fringetv_reference.grid import Grid, Pair, fill
+from fringetv_reference.network.view import View
 from fringetv_reference.operators import wrap
 from fringetv_reference.patterns import plane
 
@@ -29,6 +30,7 @@ class Carrier:
     map: np.ndarray | None = None
     known: np.ndarray | None = None  # where the map holds; None for everywhere
     closed: bool = False  # whether the map's slopes point every way
+    view: View | None = None  # in which a network was shown the reference that gave the map
 
     def phase(self, shape: tuple[int, ...]) -> np.ndarray:
         """A new float64 array: float32 would lose milliradians across a large frame."""

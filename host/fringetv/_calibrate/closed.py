@@ -5,8 +5,8 @@ Their slope changes sign there, and one frame cannot see that, so any map made f
 
 import numpy as np
 
-from fringetv._calibrate.grid import thinned
 from fringetv._errors import NoFringesError
+from fringetv_reference.grid import thinned
 
 WIDEST_GAP = np.radians(30)
 

@@ -1,11 +1,12 @@
 """From a frame of any type and scale to the 16-bit codes that every backend takes, and which of them carry data."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from fringetv._calibrate.grid import scattered
 from fringetv._errors import FrameError, NoFringesError
+from fringetv_reference.grid import scattered
 
 RAW_TYPES = (np.dtype(np.uint8), np.dtype(np.uint16))  # a camera's own codes, which are passed on as they are
 TOP_CODE = 2**16 - 1
@@ -120,25 +121,18 @@ def _has_slopes(values: np.ndarray, top: np.generic) -> bool:
     return bool(((values != top) & (values != values.min())).any())
 
 
-def lone_pixels(codes: np.ndarray, coding: Coding) -> np.ndarray:
-    """Hot and cold pixels: those far outside the range of their eight neighbours, one like them aside."""
-    edged = np.pad(codes, 1, mode="reflect")
-    rows, columns = codes.shape
-    neighbours = [edged[y : y + rows, x : x + columns] for y in range(3) for x in range(3) if (y, x) != (1, 1)]
-    extremes = []
-    for pick, other in ((np.maximum, np.minimum), (np.minimum, np.maximum)):
-        first, second = pick(*neighbours[:2]), other(*neighbours[:2])
-        for neighbour in neighbours[2:]:
-            pick(second, other(first, neighbour), out=second)
-            pick(first, neighbour, out=first)
-        extremes.append(second.astype(np.float32))
-    highest, lowest = extremes
-    span = np.float32(coding.brightest - coding.darkest)
-    margin = 0.5 * (highest - lowest) + LONE_MARGIN * span
-    lone = (codes > highest + margin) | (codes < lowest - margin)
-    # A pixel that juts out of a step's outline stands out too, but has its like a little further off.
-    y, x = np.nonzero(lone)
-    down, right = np.indices((7, 7))  # a view of every window would be too large for a 32-bit NumPy
-    around = np.pad(codes, 3, mode="reflect")[y[:, None, None] + down, x[:, None, None] + right].astype(np.float32)
-    lone[y, x] = (abs(around - around[:, 3:4, 3:4]) < 0.12 * span).sum(axis=(1, 2)) <= 4
-    return lone
+def lone_margin(coding: Coding) -> int:
+    """For `masks.lone`."""
+    return min(math.ceil(LONE_MARGIN * (coding.brightest - coding.darkest)), TOP_CODE + 1)
+
+
+def inside_border(frame: np.ndarray) -> np.ndarray:
+    """False on a frame grabber's black border: outer rows and columns of one value, darker than all within them."""
+    darkest, inside = np.fmin.reduce(frame, None), np.zeros(frame.shape, bool)
+    spans = [np.flatnonzero((frame != darkest).any(axis)) for axis in (1, 0)]
+    if len(spans[0]):
+        within = tuple(slice(span[0], span[-1] + 1) for span in spans)
+        # The troughs of fringes without noise are lines of that value too.
+        if np.count_nonzero(frame[within] == darkest) <= STRAY_SHARE * frame[within].size:
+            inside[within] = True
+    return inside if inside.any() else ~inside

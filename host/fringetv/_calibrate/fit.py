@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fringetv._calibrate.grid import Grid, Pair, blur, blur_reach
+from fringetv_reference.grid import Grid, Pair, blur, blur_reach
 
 CACHED = 65_536  # pixels in a band of rows whose intermediate arrays stay in the cache
 RIDGE = np.float32(0.002)  # keeps a fit finite where its window spans too little of a period

@@ -6,21 +6,17 @@ import numpy as np
 
 from fringetv._calibrate.carrier import Carrier
 from fringetv._calibrate.fit import Fit, fit, moments
-from fringetv._calibrate.grid import Grid, Pair, blur, resample, thinned
 from fringetv._calibrate.noise import steady_window
 from fringetv._calibrate.ridges import Ridges
 from fringetv._calibrate.surface import integrate, median_slope, phasor_slopes, robust_blur
 from fringetv._errors import NoFringesError
+from fringetv_reference.grid import Grid, Pair, blur, resample, thinned
 
 BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5  # in periods: a block's side, the fit's window, the median over slopes
-FINAL_PIXELS = 14  # the last median's reach, if the relief allows it, however short the period
-# White noise σ leaves a fit in a window w with slopes of median size 0.33 σ / w². This is that, with some room.
-NOISE_SLOPES = 0.8
 BURIED = 0.9  # the residual's deviation over the modulation
 STEADY_SHARE = 0.88  # of the modulation, that a window three times as wide keeps
 STEEP_BACKGROUND = 1.1  # modulations per period
-# Shares of the carrier's slope: a slope this far from its surroundings begins to count as a step.
-LENIENT, STRICT = 0.05, 0.005
+STEP = 0.05  # of the carrier's slope: a slope this far from its surroundings begins to count as a step
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +57,16 @@ class Fringes:
         frequency = median_slope(thinned(self.slopes), thinned(self.weight)) / (2 * np.pi)
         return frequency.real, frequency.imag
 
+    def flat_frequency(self) -> Pair:
+        leftover, weight = self._fit_slopes()
+        frequency = median_slope(thinned(self.slopes + leftover), thinned(weight)) / (2 * np.pi)
+        return frequency.real, frequency.imag
+
     def typical(self, values: np.ndarray) -> float:
         """The median over the blocks that hold data."""
         cover = self.sums[0].ravel()
         chosen = values.ravel()[cover >= 0.5 * cover.max()]
         return float(np.median(chosen[:: len(chosen) // 2000 | 1]))
-
-    def heading(self) -> np.ndarray:
-        """The typical direction across the fringes, as a unit vector (|y|, |x|)."""
-        slopes, weight = thinned(self.slopes), thinned(self.weight) + 1e-9
-        heading = np.array([np.average(abs(part), weights=weight) for part in (slopes.imag, slopes.real)]) + 1e-9
-        return heading / np.hypot(*heading)
 
     def trusted(self) -> np.ndarray:
         """The blocks where the last fit found fringes, at least half as clearly as is typical."""
@@ -117,29 +112,8 @@ class Fringes:
     def corrected(self) -> "Fringes":
         """With the last fit's slopes moved into the surface, which follows the fringes closely."""
         leftover, weight = self._fit_slopes()
-        return self._with(self._smoothed(self.slopes + leftover, weight, self._close_reach, LENIENT), weight)
-
-    def settled(self, image: np.ndarray, usable: np.ndarray) -> "Fringes":
-        """After the last correction, which must leave steps and noise out of the surface, and keep relief in.
-
-        So it takes the widest strict median that leaves, at the typical block, no more slope than noise explains.
-        Steps are too few to move that measure. Where none will do, the relief is fine, and is added unsmoothed:
-        twice, since the window blurs it.
-        """
-        leftover, weight = self._fit_slopes()
-        measured, seen = self.slopes + leftover, weight >= 0.1 * weight.max()
-        allowed = max(NOISE_SLOPES * self.band_noise / self.window**2, STRICT * 2 * np.pi / self.period)
-        for reach in sorted({max(self._close_reach, FINAL_PIXELS), self._close_reach}, reverse=True):
-            smooth = self._smoothed(measured, weight, reach, STRICT)
-            if np.median(abs(measured - smooth)[seen]) < allowed:
-                return self._with(smooth, weight)
-        once = self._with(self.slopes + self._smoothed(leftover, weight, 0.0, LENIENT), weight).measured(image, usable)
-        leftover, weight = once._fit_slopes()
-        return once._with(once.slopes + once._smoothed(leftover, weight, 0.0, LENIENT), weight)
-
-    @property
-    def _close_reach(self) -> float:
-        return max(REACH * self.period, 2 * self.window)
+        reach = max(REACH * self.period, 2 * self.window) / (2 * self.grid.step)
+        return self._with(robust_blur(self.slopes + leftover, weight, reach, STEP * 2 * np.pi / self.period), weight)
 
     def _fit_slopes(self) -> tuple[np.ndarray, np.ndarray]:
         """The slopes of the last fit's phase, and their weights."""
@@ -148,9 +122,6 @@ class Fringes:
         confidence /= modulation + np.float32(0.2 * self.typical(modulation) + 1e-12)
         slopes, weight = phasor_slopes(self.fit.phasor * confidence, self.grid, self.coarse)
         return slopes, weight**2
-
-    def _smoothed(self, slopes: np.ndarray, weight: np.ndarray, reach: float, tolerance: float) -> np.ndarray:
-        return robust_blur(slopes, weight, reach / (2 * self.grid.step), tolerance * 2 * np.pi / self.period)
 
     def _with(self, slopes: np.ndarray, weight: np.ndarray) -> "Fringes":
         steepness = np.median(abs(slopes[weight >= 0.1 * weight.max()]))

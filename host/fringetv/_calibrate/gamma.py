@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fringetv._calibrate.grid import Pair, scattered
+from fringetv_reference.grid import Pair, scattered
 
 PATCHES = 240  # their median has a twelfth of one patch's scatter
 POINTS = 64  # in a patch

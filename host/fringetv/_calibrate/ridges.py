@@ -7,9 +7,9 @@ from scipy import fft
 
 from fringetv._calibrate.closed import run_every_way
 from fringetv._calibrate.fit import CACHED
-from fringetv._calibrate.grid import Grid, Pair
 from fringetv._calibrate.sideband import taper
 from fringetv._calibrate.surface import median_slope, robust_blur
+from fringetv_reference.grid import Grid, Pair
 
 TILE_PERIODS = 4  # the fewest at which the window's peak, four bins wide, stays clear of the origin's
 SMALLEST_TILE = 24  # pixels: fewer leave too few bins beside the peak to measure the noise

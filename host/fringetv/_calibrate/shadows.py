@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from scipy import ndimage
 
 from fringetv._calibrate.fit import Fit
-from fringetv._calibrate.grid import Grid, grow, scattered, thinned
+from fringetv_reference.grid import scattered, thinned
 
 FAINT = 0.015  # of the strong fringes' modulation: the default level below which a region counts as unlit
 # However noisy, a shadow's range must stay under half of the least that fringes span: these many modulations in a box
@@ -64,21 +63,3 @@ def follow_the_fringes(flat: np.ndarray, omega: np.ndarray) -> bool:
     """
     count = np.count_nonzero(flat)
     return count > flat.size / 4 and bool(abs(np.exp(1j * omega[flat]).sum()) > min(count, flat.size - count) / 2)
-
-
-def find_incoherent(local: Fit, grid: Grid, period: float) -> np.ndarray:
-    """The pixels of regions that are not flat, yet in which fringes explain far less than elsewhere.
-
-    Only regions wider than the band that an edge disturbs count.
-    """
-    power = abs(local.phasor) ** 2 / 2
-    clarity = power / (local.misfit + np.float32(1e-12))
-    strong = power >= 0.49 * strong_modulation(local) ** 2
-    # Overexposed fringes have little support anywhere, since only their troughs count.
-    supported = local.support >= 0.1 * np.median(local.support[strong])
-    poor = ~supported | (clarity < 0.2 * min(float(np.median(clarity[strong])), 4))
-    if not (poor & supported).any():
-        return np.zeros(grid.frame_shape, bool)
-    reach = max(round(period / grid.step), 3)
-    core = ndimage.uniform_filter(poor.astype(np.float32), 2 * reach + 1) > 0.85
-    return grid.repeat(grow(core, (reach, reach)) & (ndimage.uniform_filter(poor.astype(np.float32), 5) > 0.5))

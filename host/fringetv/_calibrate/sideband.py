@@ -7,7 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
-from fringetv._calibrate.grid import Pair
+from fringetv_reference.grid import Pair
 
 RINGS_PER_OCTAVE = 6
 DIRECTIONS = 24  # over half a turn

@@ -6,7 +6,7 @@ Slopes are complex numbers, ∂/∂x + i ∂/∂y, in radians per pixel.
 import numpy as np
 from scipy import fft
 
-from fringetv._calibrate.grid import Grid, blur, fill, resample
+from fringetv_reference.grid import Grid, blur, fill, resample
 
 REWEIGHTINGS = 4
 

@@ -13,10 +13,9 @@ MID_LIGHT = 0.5  # the middle of the frame's range, which becomes g = 0
 SMALLEST_GAIN = MID_LIGHT / 20  # keeps the frame's whole range within ±20 in g, which the fixed-point formats hold
 
 
-def code_tables(response: Response, dtype: np.dtype) -> tuple[np.ndarray, np.ndarray]:
-    """g for each code of that type, and whether it is in range. A lookup is much cheaper than `streaming.scale`."""
-    g, in_range = streaming.scale(np.arange(np.iinfo(dtype).max + 1), response)
-    return g.astype(np.float32), in_range
+def code_table(response: Response, dtype: np.dtype) -> np.ndarray:
+    """g for each code of that type. A lookup is much cheaper than `streaming.scale`."""
+    return streaming.scale(np.arange(np.iinfo(dtype).max + 1), response)[0].astype(np.float32)
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,12 @@ from fringetv._files.reading import raw_layout
 from fringetv._finish.measurement import GEOMETRIES, REMOVALS, Measurement
 from fringetv._options import (
     BACKENDS,
-    COLD_ITERATIONS,
+    NETWORK_ITERATIONS,
     PENALTY,
+    QUADRATURE_ITERATIONS,
     SOLVERS,
     STARTS,
-    STREAM_TV_WEIGHTS,
     TV_WEIGHTS,
-    WARM_ITERATIONS,
 )
 
 
@@ -44,6 +43,7 @@ def _checked(parse: Callable[[str], Any]) -> Callable[[str], Any]:
     return checked
 
 
+_ITERATIONS = f"(default: {NETWORK_ITERATIONS}, or {QUADRATURE_ITERATIONS} after a quadrature start)"
 _ESTIMATED = "(default: estimated)"
 _FLAGS: dict[str, dict[str, Any]] = {
     "carrier": {
@@ -56,23 +56,26 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "solver": {"choices": SOLVERS, "help": "the others are the paper's slow solvers (default: streaming)"},
     "start": {
         "choices": STARTS,
-        "help": "whether a network may prepare each frame (default: learned for a single frame; quadrature for a "
-        "stream, and on a PYNQ-Z2)",
+        "help": "what gives the first phase: a network, a smaller one, or a fit (default: learned for a single frame, "
+        "compact for a stream, quadrature in the FPGA and on a PYNQ-Z2)",
     },
     "iterations": {
         "type": int,
         "metavar": "N",
-        "help": f"on a single frame, and on a stream's first; up to a million (default: {COLD_ITERATIONS})",
+        "help": f"on a single frame, and on a stream's first; up to a million {_ITERATIONS}",
     },
-    "warm_iterations": {"type": int, "metavar": "N", "help": f"on each later frame (default: {WARM_ITERATIONS})"},
-    "fidelity": {"type": float, "metavar": "LAMBDA", "help": "weight of the data term (default: from the noise)"},
+    "warm_iterations": {"type": int, "metavar": "N", "help": f"on each later frame {_ITERATIONS}"},
+    "fidelity": {
+        "type": float,
+        "metavar": "LAMBDA",
+        "help": "weight of the data term (default: 8 with a network, else from the noise)",
+    },
     "penalty": {"type": float, "metavar": "R", "help": f"the augmented Lagrangian's penalty (default: {PENALTY:g})"},
     "tv_weights": {
         "type": _numbers("PHASE,BACKGROUND,MODULATION"),
         "metavar": "P,B,M",
-        "help": "total-variation weights of phase, background and modulation "
-        "(default: {:g},{:g},{:g}; after a stream's first frame {:g},{:g},{:g})".format(
-            *TV_WEIGHTS, *STREAM_TV_WEIGHTS
+        "help": "total-variation weights of phase, background and modulation (default: {:g},{:g},{:g})".format(
+            *TV_WEIGHTS
         ),
     },
     "noise": {"type": float, "metavar": "SIGMA", "help": f"standard deviation, in the frame's units {_ESTIMATED}"},

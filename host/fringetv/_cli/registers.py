@@ -53,6 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _check_flags(arguments: argparse.Namespace) -> None:
+    if arguments.start == "compact":
+        raise SettingsError("the top levels have only the quadrature start")
     if arguments.video is None and not arguments.image:
         raise SettingsError("--engine needs --image, since the engine reads its job from memory")
     for name in ("image", "reference", "mask", "warm_iterations") if arguments.video else ():
@@ -83,7 +85,9 @@ def _lines(writes: Iterable[bare.Write]) -> Iterator[str]:
 def run(arguments: argparse.Namespace) -> int:
     _check_flags(arguments)
     with opened(arguments, [arguments.image]) as (recording, options):
-        calibration, setting, plan = next_plan((_codes(frame) for frame in recording), **options)
+        calibration, setting, plan = next_plan(
+            (_codes(frame) for frame in recording), **options | {"start": "quadrature"}
+        )
     planned, units = bare.in_words(plan), setting.units
     if arguments.video is not None:
         black = units.value_of(units.law.black) if units.law.gamma != 1 else calibration.options.black_level or 0
@@ -91,7 +95,7 @@ def run(arguments: argparse.Namespace) -> int:
         writes = bare.video_writes(planned, arguments.video, calibration.carrier.frequency, code)
         lines = [*_heading("fringetv_video", VIDEO_ID, planned), *_lines(writes)]
     else:
-        iterations, pixel_bytes = calibration.options.stream_iterations, units.coding.dtype.itemsize
+        iterations, pixel_bytes = calibration.options.iterations_for("quadrature")[1], units.coding.dtype.itemsize
         image, buffers, writes = bare.engine_set_up(planned, iterations, pixel_bytes, arguments.engine)
         places = (f"# {name.name}: {len(at)} bytes at {at.start:#x}" for name, at in buffers.items())
         lines = [*_heading("fringetv_engine", ENGINE_ID, planned), *places, *_lines(writes)]

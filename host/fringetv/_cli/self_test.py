@@ -10,7 +10,6 @@ from fringetv._backends import golden
 from fringetv._backends.golden import Check
 from fringetv._backends.select import open_backend
 from fringetv._demodulator import Demodulator
-from fringetv._options import WARM_ITERATIONS
 from fringetv._result import ARRAY_FIELDS, Result
 from fringetv_reference import patterns
 
@@ -32,7 +31,7 @@ def run(name: str) -> bool:
             columns = min(columns, accelerator.max_columns)
     dome = HEIGHT * patterns.dome((rows, columns))
     stream = [patterns.fringes(dome + DRIFT * n, period=6, seed=n) for n in range(2)]
-    with _demodulator(name) as demodulator:
+    with Demodulator(backend=name) as demodulator:
         passed &= _report(_stream_checks(name, demodulator, stream))
         print(_speed(demodulator, stream[-1].frame))
     print(f"{name} {'passed' if passed else 'FAILED'} the self-test")
@@ -47,11 +46,6 @@ def _report(checks: Iterator[Check]) -> bool:
     return passed
 
 
-def _demodulator(name: str) -> Demodulator:
-    """With a short first frame, since the fixed-point model is slow on a board."""
-    return Demodulator(backend=name, iterations=WARM_ITERATIONS)
-
-
 def _stream_checks(name: str, demodulator: Demodulator, stream: list[patterns.Pattern]) -> Iterator[Check]:
     rows, columns = stream[0].frame.shape
     labels = [f"{columns}x{rows}, {kind}" for kind in ("first", "streamed")]
@@ -64,7 +58,7 @@ def _stream_checks(name: str, demodulator: Demodulator, stream: list[patterns.Pa
         rms = float(np.sqrt(np.mean((error - turns) ** 2)))
         yield Check(label, rms <= MOST_ERROR, f"{rms:.3f} rad RMS from the true phase")
     if name in HARDWARE:
-        with _demodulator("fixed") as model:
+        with Demodulator(backend="fixed", start="quadrature") as model:
             for label, result, pattern in zip(labels, results, stream, strict=True):
                 yield golden.equal(f"{label}, against fixed", _planes(result), _planes(model.process(pattern.frame)))
 
@@ -81,4 +75,4 @@ def _speed(demodulator: Demodulator, frame: np.ndarray) -> str:
         result.wrapped  # noqa: B018
         frames += 1
     clocks = f", {result.settings['clocks']:,} clocks a frame" if "clocks" in result.settings else ""
-    return f"{frames / seconds:.3g} frames a second at {columns}x{rows} and {WARM_ITERATIONS} iterations{clocks}"
+    return f"{frames / seconds:.3g} frames a second at {columns}x{rows} and {result.iterations} iterations{clocks}"

@@ -16,14 +16,15 @@ from fringetv._cli.options import add_demodulator_flags, demodulator_options
 from fringetv._errors import SettingsError
 from fringetv._files.atomic import atomic_write, check_output
 from fringetv._files.plot import check_plot_name
-from fringetv._options import Options
 from fringetv._validate.report import validate
 from fringetv._validate.sources import Prepared, built_in_cases, recorded_cases
 from fringetv._validate.text import as_text
 from fringetv_reference.fixed.format import Format
-from fringetv_reference.fixed.formats import FORMATS
+from fringetv_reference.fixed.formats import FORMATS, STREAM_STAGES
 
 TOLERANCE = 0.002
+# No network's start meets these, so a format for one of them asks for the quadrature start.
+QUADRATURE_SIGNALS = {"carrier", "background_dual", "modulation_dual"}.union(*STREAM_STAGES.values())
 OVER_TOLERANCE = 3  # 1 and 2 mean that the command could not run
 
 
@@ -86,6 +87,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise SettingsError("a file's name is empty")
     with refusing_settings():
         formats = FORMATS.replacing(*arguments.format)
+    if arguments.start is None and any(form.name in QUADRATURE_SIGNALS for form in arguments.format):
+        arguments.start = "quadrature"
     if arguments.plot is not None:
         check_plot_name(arguments.plot)
     with _cases(arguments) as cases:
@@ -109,9 +112,9 @@ def _cases(arguments: argparse.Namespace) -> Iterator[Iterable[Prepared]]:
             raise SettingsError("--reference and --mask need a FRAME")
         for output in filter(None, outputs):
             check_output(output)
-        yield built_in_cases(Options(**demodulator_options(arguments)))
+        yield built_in_cases(demodulator_options(arguments))
         return
     with opened(arguments, outputs) as (recording, options):
-        cases = recorded_cases(recording, Options(**options))
+        cases = recorded_cases(recording, options)
         with tqdm(cases, total=recording.count, unit="frame", disable=None, leave=False) as bar:
             yield bar

@@ -1,1 +1,1 @@
-"""From the fields that a backend gives to what the user reads: edges, unwrapping, units, measurement."""
+"""From what a backend gives to what the user reads: whole turns at every pixel, units, measurement."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fringetv._calibrate.grid import Grid, blur
+from fringetv_reference.grid import Grid, blur
 
 UNKNOWN = np.float32(np.pi / np.sqrt(3))  # the deviation of a phase drawn at random
 # The variance is FACTOR times each of the `signs` to its power. `python -m training.uncertainty` fits them.

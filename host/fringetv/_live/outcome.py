@@ -10,7 +10,7 @@ import numpy as np
 from fringetv._errors import FrameError
 from fringetv._files.read import Frame
 from fringetv._files.write import ResultWriter
-from fringetv._finish.finisher import StreamedFrame
+from fringetv._finish.finisher import Finisher
 from fringetv._finish.measurement import Measurement
 from fringetv._result import Result
 
@@ -36,7 +36,7 @@ class Outcome:
     capture: Capture
     result: Result | None
     error: str = ""  # why there is no result
-    streamed: StreamedFrame | None = None  # behind the result, unless the frame was calibrated on
+    streamed: Finisher | None = None  # behind the result, unless the frame was calibrated on
     settings: dict[str, Any] = field(default_factory=dict)  # to save beside the result's own
 
     @property

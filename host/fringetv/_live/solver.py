@@ -73,7 +73,7 @@ class Solver:
         """The fringes nearest to a click in the spectrum, which is too rough to serve as the carrier itself."""
         pixels, carrier = frame.pixels(), self._given.get("carrier")
         if near is not None:
-            carrier = calibrate(pixels, Options(carrier=near, mask=self._options.get("mask")))[0].spacing.pair
+            carrier = calibrate(pixels, Options(carrier=near, mask=self._options.get("mask"))).spacing.pair
         self._replace(pixels, carrier=carrier)
 
     def restart(self) -> None:

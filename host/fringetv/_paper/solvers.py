@@ -4,31 +4,35 @@ import warnings
 
 import numpy as np
 
-from fringetv._backends.interface import ArraySnapshot, Snapshot
+from fringetv._backends.interface import Outcome, QuadratureOutcome
 from fringetv._calibrate.calibration import Calibration
 from fringetv._calibrate.units import MID_LIGHT
 from fringetv_reference import paper, streaming
+from fringetv_reference.frame import Finished
 from fringetv_reference.operators import wrap
 from fringetv_reference.paper.solvers import FIDELITY, PENALTY
-from fringetv_reference.start.plan import Start
+from fringetv_reference.start import stages
+from fringetv_reference.start.plan import Plan
 
 REACH = 2.0  # radians from the mean, beyond which a start from zero ends in a wrong minimum
 
 
-def solve_as_published(calibration: Calibration, begun: Start) -> tuple[Snapshot, int, dict[str, object]]:
-    """The fields, the iterations taken, and the settings that differ from the calibration's.
+def solve_as_published(
+    calibration: Calibration, pixels: np.ndarray, plan: Plan
+) -> tuple[Outcome, int, dict[str, object]]:
+    """The outcome, the iterations taken, and the settings that differ from the calibration's.
 
-    The solvers get the bare carrier and start from zero. Only the frame's scale and mean phase come from `begun`.
+    The solvers get the bare carrier and start from zero. Only the mask and the mean phase are the quadrature start's.
     """
-    options = calibration.options
+    options, (begun, lock) = calibration.options, stages.run(pixels, plan)
     estimate = (begun.surface + begun.fields[0])[begun.valid]
-    mean = float(np.angle(np.exp(1j * estimate).mean()))
-    if np.quantile(abs(wrap(estimate - mean)), 0.99) > REACH:
+    mean = float(np.angle(np.exp(1j * estimate).sum()))
+    if np.count_nonzero(abs(wrap(estimate - mean)) > REACH) > 0.01 * estimate.size:
         advice = f"solver {options.solver!r} starts from zero and cannot reach a phase beyond ±{REACH:g} rad"
-        warnings.warn(f"{advice}; use the default solver", RuntimeWarning, stacklevel=5)
+        warnings.warn(f"{advice}; use the default solver", RuntimeWarning, stacklevel=6)
     # The relative-change stop needs a background that is not near zero.
     lift = MID_LIGHT / calibration.setting.units.gain
-    g = streaming.scale(begun.pixels, begun.problem.response)[0] + lift
+    g = streaming.scale(pixels, plan.response)[0] + lift
     fidelity, penalty = options.fidelity or FIDELITY, options.penalty or PENALTY
     solution = paper.solve(
         options.solver,
@@ -39,8 +43,8 @@ def solve_as_published(calibration: Calibration, begun: Start) -> tuple[Snapshot
         max_iterations=options.iterations,
         weight=begun.valid.astype(float),
     )
-    phase = wrap(solution.phase + mean - begun.surface)
-    fields = np.stack([phase, solution.background - lift, np.maximum(solution.modulation, 0)]).astype(np.float32)
+    fields = np.stack([wrap(solution.phase + mean), solution.background - lift, np.maximum(solution.modulation, 0)])
+    wrapped, a, b = fields.astype(np.float32)
     settings: dict[str, object] = {
         "fidelity": fidelity,
         "penalty": penalty if options.solver == "alm" else None,
@@ -49,4 +53,5 @@ def solve_as_published(calibration: Calibration, begun: Start) -> tuple[Snapshot
         "iterations": options.iterations or paper.MAX_ITERATIONS[options.solver],
         "converged": bool(solution.converged),
     }
-    return ArraySnapshot("reference", fields), solution.iterations, settings
+    finished = Finished(wrapped, a, b, begun.valid & (b > 0))
+    return QuadratureOutcome("reference", finished, lock), solution.iterations, settings

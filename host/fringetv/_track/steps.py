@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fringetv._track.lattice import ANGLE_STEP
+from fringetv_reference.turns.lattice import ANGLE_STEP
 
 # Radians by which a link's rise may differ from the median of five in a row before it begins to count as a step. A
 # dome that halves the fringes' frequency differs by 0.1 at its steepest, and so low a step does little harm in ω.

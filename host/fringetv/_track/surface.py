@@ -1,4 +1,4 @@
-"""The smooth surface of a frame's phase, without its steps: the next frame's coarse ω.
+"""The smooth surface of a frame's phase, without its steps.
 
 It is made anew from each frame's slopes, so that nothing of an earlier scene stays in it where there are fringes.
 The blur leaves little that needs every node, so it is solved for the means of blocks of 2×2.
@@ -11,9 +11,9 @@ import numpy as np
 from scipy import fft
 
 from fringetv._calibrate.surface import laplacian_spectrum
-from fringetv._track.lattice import ANGLE_STEP, Coarse
 from fringetv._track.steps import without_steps
 from fringetv_reference.start.plan import CELL
+from fringetv_reference.turns.lattice import ANGLE_STEP, Coarse
 
 # A parabola through this many blocks stands for the surface at a border. Fewer follow a dome better, and noise too.
 BORDER_BLOCKS = 5

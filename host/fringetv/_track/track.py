@@ -1,59 +1,56 @@
 """What one frame hands to the next."""
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from fringetv._calibrate.calibration import Calibration
 from fringetv._calibrate.noise import steady_window
 from fringetv._calibrate.windows import Spacing
-from fringetv._track.lattice import ANGLE_STEP, Coarse, Samples, copy_under, fixed
 from fringetv._track.surface import smooth_nodes
-from fringetv._track.turns import Count, count_turns
 from fringetv_reference.start.plan import CELL
+from fringetv_reference.turns import lattice
+from fringetv_reference.turns.count import Count
+from fringetv_reference.turns.lattice import ANGLE_STEP, Coarse, Samples
 
 # The surface is averaged over this many of the windows that the noise asks for, and over a cell at the least.
 BLUR_WINDOWS = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Track:
-    shape: tuple[int, ...]  # of the frame
-    nodes: np.ndarray  # the coarse ω, as `Plan.nodes`
-    surface: np.ndarray  # the same within the frame, flat and `fixed`
+class Course(NamedTuple):
+    """How a frame's fringes run: the smooth surface of its phase. The quadrature start takes it as the coarse ω."""
+
+    nodes: np.ndarray  # as `Plan.nodes`
+    surface: np.ndarray  # the same at the lattice's nodes, flat and `fixed`
     spacing: Spacing
+
+    @classmethod
+    def of(cls, nodes: np.ndarray, spacing: Spacing, shape: tuple[int, ...]) -> "Course":
+        _, rows, columns = lattice.indices(shape).shape
+        return cls(nodes, lattice.fixed(nodes)[1 : rows + 1, 1 : columns + 1].ravel(), spacing)
+
+
+class Track(NamedTuple):
+    course: Course
     count: Count
 
 
-def first_track(coarse: Coarse, phase: np.ndarray, calibration: Calibration) -> Track:
-    """After a calibration, whose frame was unwrapped in full: `phase` is that at the nodes."""
-    nodes, surface, spacing = _omega(coarse, calibration, calibration.spacing)
-    return Track(calibration.mask.shape, nodes, surface, spacing, Count.first(phase, coarse.measured))
-
-
-def next_track(samples: Samples, last: Track, calibration: Calibration) -> Track:
-    """After a frame that was started under `last.nodes`."""
-    coarse = copy_under(last.surface, samples)
-    nodes, surface, spacing = _omega(coarse, calibration, last.spacing)
-    return Track(last.shape, nodes, surface, spacing, count_turns(coarse, surface, last.count))
-
-
-def _omega(coarse: Coarse, calibration: Calibration, last: Spacing) -> tuple[np.ndarray, np.ndarray, Spacing]:
-    """A track's `nodes`, `surface` and `spacing`."""
-    blur = max(1.0, BLUR_WINDOWS * steady_window(calibration.band_noise) / CELL)
-    nodes, (rows, columns) = smooth_nodes(coarse, blur, calibration.mask.shape), coarse.measured.shape
+def follow(samples: Samples, last: Course, calibration: Calibration) -> tuple[Coarse, Course]:
+    """A frame's coarse copy, and its own course."""
+    shape, (rows, columns) = calibration.mask.shape, samples.measured.shape
+    coarse = lattice.coarse_copy(last.surface, samples, calibration.cell_slopes[:rows, :columns])
+    nodes = smooth_nodes(coarse, max(1.0, BLUR_WINDOWS * steady_window(calibration.band_noise) / CELL), shape)
     width, probes = nodes.shape[1], coarse.probes
     row = probes // columns
     cells = probes + row * (width - 2 - columns)  # the probes' indices among the cells, and among the nodes
     at = probes + row * (width - columns) + (width + 1)
 
-    # With the mean phase in ω, φ is near zero, which is also where it starts in a shadow.
+    # With the mean phase in the surface, φ is near zero, which is also what it is taken for in a shadow.
     rest = coarse.angles.take(probes).astype(np.float32) * ANGLE_STEP - nodes.take(at)
     nodes += math.atan2(np.sin(rest).sum(), np.cos(rest).sum())
 
     rises = np.empty(len(at), np.complex64)
     rises.real, rises.imag = (nodes.take(at + by) - nodes.take(at - by) for by in (1, width))
     slopes = calibration.cell_slopes.take(cells) + rises * (1 / (2 * CELL))
-    surface = fixed(nodes)[1 : rows + 1, 1 : columns + 1].ravel()
-    return nodes, surface, Spacing.of(slopes, last.period) if slopes.size else last
+    return coarse, Course.of(nodes, Spacing.of(slopes, last.spacing.period) if slopes.size else last.spacing, shape)

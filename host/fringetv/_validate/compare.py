@@ -17,8 +17,7 @@ AnyCase = Case | StreamedCase
 @dataclass(frozen=True, eq=False)
 class Comparison:
     case: AnyCase
-    reference: np.ndarray  # its fields at the end of the run
-    difference: Difference  # model − reference there
+    difference: Difference  # model − reference at the end of the run
     growth: np.ndarray  # the RMS error at each step of the run, (steps, 3)
 
 
@@ -31,4 +30,4 @@ def compare(case: AnyCase, formats: Formats, arithmetic: WatchedArithmetic) -> C
     for fixed, floats in zip(case.fixed_run(Datapath(formats, arithmetic)), case.float_run(), strict=True):
         difference = Difference.of(fixed, floats)
         growth.append(difference.rms())
-    return Comparison(case, floats.fields, difference, np.array(growth))
+    return Comparison(case, difference, np.array(growth))

@@ -38,8 +38,12 @@ def draw(validation: Validation) -> Figure:
     upper, lower = map(figure.add_subfigure, (grid[0], grid[1]))
     upper.suptitle("Each frame by itself", fontweight="bold")
     lower.suptitle("Each frame streamed", fontweight="bold")
-    _part(upper, report, validation.phase_errors[0], {"the state word": STORED, "the other signals": inner})
-    _part(lower, streamed, validation.phase_errors[1], {"the edge stage and the result": edges, "the start": start})
+    iteration, around = (
+        {"the state word": STORED, "the other signals": inner},
+        {"the edge stage and the result": edges, "the start": start},
+    )
+    _part(upper, report, validation.phase_errors[0], iteration)
+    _part(lower, streamed, validation.phase_errors[1], around if start[0] in streamed["signals"] else iteration)
     return figure
 
 

@@ -25,7 +25,7 @@ from fringetv_reference.problem import PHASE
 FORMAT_VERSION = 1
 FIELD_NAMES = ("phase", "background", "modulation")
 BLAME_SHARE = 0.5  # of the largest single format's error; a smaller one adds under a quarter of its variance
-# A streamed frame makes choices, and at a tie any rounding may choose otherwise and move a pixel far. So no pixel
+# The quadrature start makes choices, and at a tie any rounding may choose otherwise and move a pixel far. So no pixel
 # counts for more than this many tolerances: ties then pass, and errors that large on over 4% of the pixels do not.
 CAP = 5
 MOST_DISPUTED = 0.05  # of a streamed frame's pixels may be valid in only one model; recorded frames have up to 0.007
@@ -37,11 +37,12 @@ class Validation(NamedTuple):
 
 
 def validate(frames: Iterable[Prepared], formats: Formats, tolerance: float, sweep: bool = False) -> Validation:
-    alone, streamed = Account(formats, tolerance), Account(formats, tolerance, CAP * tolerance)
+    alone, streamed = Account(formats, tolerance), Account(formats, tolerance)
     for frame in frames:
         if not frame.alone.valid.any():
             raise FrameError(f"{frame.alone.name}: no pixel is valid")
-        streamed.add(frame.streamed(alone.add(frame.alone).reference))
+        alone.add(frame.alone)
+        streamed.add(frame.streamed)
     first, second = alone.entries(sweep), streamed.entries(sweep)
     report = {
         "format_version": FORMAT_VERSION,
@@ -50,7 +51,7 @@ def validate(frames: Iterable[Prepared], formats: Formats, tolerance: float, swe
         "state_bits": bits_used(formats),
         **first,
         "passed": first["passed"] and second["passed"],
-        "streamed": {"cap": CAP * tolerance, **second},
+        "streamed": {"cap": streamed.cap, **second},
     }
     return Validation(report, (alone.phase_error(), streamed.phase_error()))
 
@@ -70,26 +71,28 @@ def _refusing(case: AnyCase) -> Iterator[None]:
     try:
         yield
     except (FormatError, OverflowError) as error:
-        raise SettingsError(f"{case.name}{', streamed' * isinstance(case, StreamedCase)}: {error}") from None
+        raise SettingsError(f"{case.name}{', streamed' * case.streamed}: {error}") from None
 
 
 class Account:
     """Of cases of one kind. Only the worst is kept, so a recording may be of any length."""
 
-    def __init__(self, formats: Formats, tolerance: float, cap: float = math.inf) -> None:
-        self._formats, self._tolerance, self._cap = formats, tolerance, cap
+    def __init__(self, formats: Formats, tolerance: float) -> None:
+        self._formats, self._tolerance = formats, tolerance
+        self.cap = math.pi  # which no error of a phase exceeds
         self._arithmetic = WatchedArithmetic()
         self._frames: list[dict[str, Any]] = []
         self._worst: Comparison  # from the first case on
         self._badness = (False, -math.inf)
 
-    def add(self, case: AnyCase) -> Comparison:
+    def add(self, case: AnyCase) -> None:
+        if isinstance(case, StreamedCase):
+            self.cap = CAP * self._tolerance
         with _refusing(case):
             comparison = compare(case, self._formats, self._arithmetic)
         self._frames.append(entry := self._frame_entry(comparison))
         if badness(entry) > self._badness:
             self._worst, self._badness = comparison, badness(entry)
-        return comparison
 
     def entries(self, sweep: bool = False) -> dict[str, Any]:
         if not self._frames:
@@ -99,8 +102,8 @@ class Account:
 
     def _entries(self, sweep: bool) -> dict[str, Any]:
         case, passed = self._worst.case, all(frame["passed"] for frame in self._frames)
-        rows, columns = worst_window(self._worst.difference, self._cap, case.grid)
-        trials = Trials(case.cropped(rows, columns), self._formats, self._cap)
+        rows, columns = worst_window(self._worst.difference, self.cap, case.grid)
+        trials = Trials(case.cropped(rows, columns), self._formats, self.cap)
         stages = {name: stage for stage, names in case.STAGES.items() for name in names}
         used = [form.name for form in self._formats if form.name in stages]
         return {
@@ -125,9 +128,9 @@ class Account:
 
     def _frame_entry(self, comparison: Comparison) -> dict[str, Any]:
         case, difference, growth = comparison.case, comparison.difference, comparison.growth
-        figure, added = float(difference.rms(self._cap)[PHASE]), {}
-        if isinstance(case, StreamedCase):
-            beyond = np.count_nonzero(abs(difference.error[PHASE]) > self._cap)
+        figure, added = float(difference.rms(self.cap)[PHASE]), {}
+        if case.streamed:
+            beyond = np.count_nonzero(abs(difference.error[PHASE]) > self.cap)
             added = {
                 "capped_rms": figure,
                 "over_cap": beyond / max(np.count_nonzero(difference.valid), 1),

@@ -1,4 +1,4 @@
-"""One frame of a stream, and the two models taking it from its pixels to its wrapped phase."""
+"""One frame with the quadrature start, and the two models taking it from its pixels to its wrapped phase."""
 
 import math
 from collections.abc import Iterator
@@ -28,6 +28,7 @@ class StreamedCase:
     """A run gives the fields after the start and after each iteration, and then the result."""
 
     STAGES: ClassVar = ITERATION_STAGES | STREAM_STAGES
+    streamed: ClassVar = True
 
     name: str
     plan: Plan
@@ -64,8 +65,7 @@ class StreamedCase:
         state = streaming.cold_state(begun.fields)
         yield Planes(state.fields, begun.valid)
         for done in range(self.iterations):
-            iterate = streaming.iterate_phase if done < streaming.held_of(self.iterations) else streaming.iterate
-            state = iterate(state, begun.problem, g, weight)
+            state = streaming.iterate(state, begun.problem, g, weight, held=done < streaming.held_of(self.iterations))
             yield Planes(state.fields, begun.valid)
         yield _planes(frame.finish(begun, state.fields, self.plan.edge_precision))
 

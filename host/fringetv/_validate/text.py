@@ -1,5 +1,6 @@
 """A report as tables for the terminal. A `part` is the report itself, or its `streamed`."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -83,7 +84,9 @@ def _ties(part: dict[str, Any]) -> str:
 
 
 def _figure(frame: dict[str, Any]) -> str:
-    what = "streamed phase error, capped," if "capped_rms" in frame else "phase error"
+    what = "phase error"
+    if "capped_rms" in frame:
+        what = "streamed phase error" + ", capped," * bool(frame["over_cap"])
     return f"the {what} is {judged(frame):.3g} rad RMS on {frame['name']}"
 
 
@@ -112,13 +115,14 @@ def verdict(report: dict[str, Any]) -> str:
 
 def as_text(report: dict[str, Any]) -> str:
     streamed, sweep = report["streamed"], [_sweep] if report["sweep"] else []
+    ties = [_ties] if streamed["cap"] < math.pi else []
     state = f"the state takes {report['state_bits']} of {WORD_BITS} bits"
     return "\n\n".join(
         [
-            f"EACH FRAME BY ITSELF: the iterations, from the host's start; {state}",
+            f"EACH FRAME BY ITSELF: the iterations, from the end of the start; {state}",
             *(table(report) for table in (_errors, _growth, _stages, _signals, *sweep)),
             "EACH FRAME STREAMED: from its pixels to its wrapped phase",
-            *(table(streamed) for table in (_errors, _ties, _growth, _stages, _signals, *sweep)),
+            *(table(streamed) for table in (_errors, *ties, _growth, _stages, _signals, *sweep)),
             verdict(report),
         ]
     )

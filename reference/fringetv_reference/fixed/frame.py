@@ -25,15 +25,19 @@ def iterations_of(
         yield state.fields
 
 
+def in_radians(path: Datapath, wrapped: np.ndarray) -> np.ndarray:
+    read, f, k = path.arithmetic.read, path.formats, constants_for(path.formats)
+    return path.arithmetic.write(read(wrapped, f.phase) * read(k.quadrant, k.FACTOR), f.radians)
+
+
 def finish(path: Datapath, begun: Begun, g: np.ndarray, fields: np.ndarray, planned: Planned) -> Output:
-    read, write, f, k = path.arithmetic.read, path.arithmetic.write, path.formats, constants_for(path.formats)
+    read, write, f = path.arithmetic.read, path.arithmetic.write, path.formats
     phi = EdgePath(path).sharpen(fields, begun.carrier, g, begun.trust, planned.start.edge_precision)
     wrapped = write(read(StartPath(path).interpolate(planned.nodes, g.shape), f.phase) + read(phi, f.phase), f.phase)
-    radians = write(read(wrapped, f.phase) * read(k.quadrant, k.FACTOR), f.radians)
     marked, trusted = begun.carrier & 1 > 0, begun.trust > 0
     unlit = marked & ~trusted
     background = np.where(unlit, write(read(g, f.intensity), f.background), fields[1])
-    return Output(wrapped, radians, background, fields[2] * ~unlit, marked & trusted)
+    return Output(wrapped, in_radians(path, wrapped), background, fields[2] * ~unlit, marked & trusted)
 
 
 def run(path: Datapath, pixels: np.ndarray, planned: Planned, iterations: int) -> tuple[Output, Tallies]:

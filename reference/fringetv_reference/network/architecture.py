@@ -4,6 +4,7 @@ Residual blocks work at a quarter and at an eighth of the binned frame's size. A
 u × max(v, 0) on the two halves of its outputs, and a 1×1 convolution.
 """
 
+import math
 from collections.abc import Callable
 from enum import IntEnum
 from typing import Any, NamedTuple
@@ -98,8 +99,8 @@ class Architecture(NamedTuple):
     @property
     def reach(self) -> int:
         """Binned pixels beyond a square of MULTIPLE, from outside which no plane has any effect on it."""
-        pixels = sum(pitch for layer, pitch in self.layers().items() if layer.gated)
-        return -(-pixels // MULTIPLE) * MULTIPLE + MULTIPLE
+        before, coarse, after = self.blocks
+        return MULTIPLE * (coarse + sum(math.ceil(fine * CELL / MULTIPLE) for fine in (before, after)))
 
 
 ARCHITECTURES = {

@@ -16,6 +16,7 @@ LOG_FRACTION = 10  # of a logarithm to the base 2, and the bits of the mantissa 
 DARK = 82  # added to a level before its logarithm is taken: a fiftieth of the range
 FLAT = 12  # added in quadrature to a deviation, before it divides
 GAIN_FRACTION = 20
+RATIO_DROP = LOG_FRACTION - NARROW_FRACTION + 1  # so that a narrow word holds eight bits of light each way
 SHARE_FRACTION = 8  # of a weight in `expand`
 WINDOW = np.array([1, 2, 3, 4, 3, 2, 1])  # cells: a box of four applied twice, which is wider than a period
 
@@ -35,6 +36,12 @@ def logarithms() -> np.ndarray:
     return (table[((2 * mantissa - 1) * 2**LOG_FRACTION).astype(np.intp)] + (exponent - 1 << LOG_FRACTION)).astype(
         np.int32
     )
+
+
+@cache
+def contrasts() -> np.ndarray:
+    """For a quarter of each gain: the deviation's logarithm, in eighths of a bit. It is never zero."""
+    return (15 << LOG_FRACTION) - logarithms() >> LOG_FRACTION - 3
 
 
 def binned_shape(shape: tuple[int, ...], binning: int) -> tuple[int, int]:
@@ -104,7 +111,6 @@ def normalised(values: np.ndarray, shown: np.ndarray, around: Surroundings) -> n
     the mean, and the contrast. A change of albedo multiplies the fringes, and so only adds to their logarithm.
     """
     difference, gain = values - expand(around.mean, CELL, shown.shape), expand(around.gain, CELL, shown.shape)
-    ratio = difference[1] >> LOG_FRACTION - NARROW_FRACTION + 1
-    contrast = (15 << LOG_FRACTION) - logarithms()[gain[0] >> 2] >> LOG_FRACTION - 3
+    ratio, contrast = difference[1] >> RATIO_DROP, contrasts()[gain[0] >> 2]
     planes = np.stack([*scaled(difference, gain, NARROW_FRACTION), ratio, contrast])
     return (planes.clip(-NARROW_LIMIT, NARROW_LIMIT) * shown).astype(np.int8)

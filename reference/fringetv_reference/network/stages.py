@@ -26,6 +26,7 @@ G_UNIT = 2 ** (FORMATS.background.fraction - WIDE_FRACTION)
 G_FRACTION, G_ZERO = 11, 1 << CODE.bits - 1  # of a deviation, in such a code; and the code of the mean
 NORMALISED = Response(0, CODE.highest, np.linspace(-G_ZERO, G_ZERO, CURVE_SEGMENTS + 1) / (G_UNIT << G_FRACTION))
 SLOPE_FRACTION = 12  # of the factor from a network's slope to the format `phase`
+_PATH = Datapath()
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +71,7 @@ class Steered(NamedTuple):
 
 def level_table(response: Response) -> np.ndarray:
     """The level of each code in range, as the stage `scale` gives it."""
-    g = Datapath().intensity(np.arange(response.low, response.high + 1), convert.curve_words(response), response)
+    g = _PATH.intensity(np.arange(response.low, response.high + 1), convert.curve_words(response), response)
     return (g + (1 << planes.LEVEL_FRACTION - 1)).clip(-planes.LEVEL_LIMIT, planes.LEVEL_LIMIT)
 
 
@@ -90,7 +91,7 @@ def odds_of(coarse: Coarse, faintest: int | None) -> np.ndarray:
 def angle(phasor: np.ndarray) -> np.ndarray:
     """By the quadrature start's CORDIC, in the format `phase`."""
     x, y = phasor << FORMATS.phasor.fraction - WIDE_FRACTION
-    turned = StartPath(Datapath()).polar(np.stack([0 * x, x, y]), np.True_)[0]
+    turned = StartPath(_PATH).polar(np.stack([0 * x, x, y]), np.True_)[0]
     return turned << FORMATS.phase.fraction - FORMATS.block_phase.fraction
 
 

@@ -7,14 +7,13 @@ from scipy import ndimage
 
 from fringetv_reference.operators import shifted
 
-_NEIGHBOURS = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]], bool)
-
 
 def lone(pixels: np.ndarray, margin: int) -> np.ndarray:
     """Hot and dead pixels: those far outside the range of their eight neighbours. It needs 3 rows."""
     codes = pixels.astype(np.int32)
-    highest = ndimage.maximum_filter(codes, footprint=_NEIGHBOURS, mode="mirror")
-    lowest = ndimage.minimum_filter(codes, footprint=_NEIGHBOURS, mode="mirror")
+    edged, (rows, columns) = np.pad(pixels, 1, mode="reflect"), pixels.shape
+    around = [edged[y : y + rows, x : x + columns] for y in range(3) for x in range(3) if (y, x) != (1, 1)]
+    highest, lowest = (reduce(extreme, around).astype(np.int32) for extreme in (np.maximum, np.minimum))
     room = (highest - lowest >> 1) + margin
     return (codes > highest + room) | (codes < lowest - room)
 

@@ -6,33 +6,29 @@ Each pixel meets the same instructions wherever the frame is cut, so the number 
 import math
 import threading
 from functools import lru_cache, partial
-from itertools import pairwise, product
+from itertools import product
 from typing import Any
 
 import numba
 import numpy as np
 
-from fringetv._backends.cpu import edges, iteration, start
-from fringetv._backends.cpu.streamed import CpuStreamed
-from fringetv._backends.cpu.threads import Threads
-from fringetv._backends.interface import ArraySnapshot, Snapshot, Streamed
-from fringetv._track import lattice
+from fringetv._backends.cpu import edges, iteration, network, ring, start
+from fringetv._backends.cpu.outcome import CpuOutcome
+from fringetv._backends.cpu.threads import Threads, spans
+from fringetv._backends.interface import AnyPlan, NetworkOutcome, Outcome
 from fringetv_reference import streaming
-from fringetv_reference.problem import Problem, Response
+from fringetv_reference.network.result import NetworkResult
+from fringetv_reference.problem import Problem, Response, Weights
 from fringetv_reference.start import masks, quadrature
 from fringetv_reference.start.plan import Lock, Plan, Start, Tallies
+from fringetv_reference.turns import lattice
 
-DEPTH = 20  # the most iterations in one pass: a streamed frame never stores its duals, and a single frame does so once
+DEPTH = 20  # the most iterations in one pass; between passes the duals are stored
 SMALLEST_TILE = 128  # pixels a side: below this, halos cost more than another thread gains
 BAND_PIXELS = 80_000  # so that a band's planes stay in a level-2 cache from one stage of the start to the next
 CACHE_LINE = 64
 
-Span = tuple[int, int]
 Extent = tuple[int, int, int, int]  # top, bottom, left, right
-
-
-def _spans(size: int, count: int) -> list[Span]:
-    return list(pairwise(size * index // count for index in range(count + 1)))
 
 
 @lru_cache(maxsize=4)
@@ -51,13 +47,15 @@ class CpuBackend:
         self._threads = Threads(threads or vars(numba.config)["NUMBA_NUM_THREADS"])
         self._own = threading.local()  # each thread's ring
 
-    def solve(self, begun: Start, iterations: int) -> Snapshot:
-        return ArraySnapshot("cpu", self.iterate(begun, iterations, 0))
-
-    def stream(self, pixels: np.ndarray, plan: Plan, iterations: int) -> tuple[Streamed, Lock]:
-        begun, lock = self.begin(pixels, plan)
-        fields = self.iterate(begun, iterations, streaming.held_of(iterations))
-        return self.finish(begun, fields, plan.edge_precision), lock
+    def run(self, pixels: np.ndarray, plan: AnyPlan, iterations: int) -> Outcome:
+        if isinstance(plan, Plan):
+            begun, lock = self.begin(pixels, plan)
+            return self.finish(
+                begun, lock, self.iterate(begun, iterations, streaming.held_of(iterations)), plan.edge_precision
+            )
+        heads, coarse = network.begin(pixels, plan, self._threads)
+        self._passes(np.empty((0, *pixels.shape), np.float32), (None, heads), plan.weights, iterations, iterations)
+        return NetworkOutcome("cpu", NetworkResult(heads.wrapped, heads.valid, heads.blank, coarse, heads.binning))
 
     def begin(self, pixels: np.ndarray, plan: Plan) -> tuple[Start, Lock]:
         windows, shape, block = plan.windows, pixels.shape, plan.windows.block
@@ -95,7 +93,7 @@ class CpuBackend:
 
         # A band takes at least twice the rows that its stages look beyond it.
         most = max(shape[0] // (4 * max(windows.shadow[0], (windows.fit[0] + 1) * block)), 1)
-        bands = _spans(rows, min(self._band_count(shape), most))
+        bands = spans(rows, min(self._band_count(shape), most))
         for stage in (gather, solve, spread):
             self._threads.run(stage, bands)
         lock = Lock.of(Tallies(*tallies.sum(axis=0, dtype=float)), steady.size, block)
@@ -103,28 +101,31 @@ class CpuBackend:
         return Start(problem, pixels, fields, surface, usable.view(bool), unlit.view(bool)), lock
 
     def iterate(self, begun: Start, iterations: int, held: int) -> np.ndarray:
-        shape, frame = begun.pixels.shape, _inputs(begun.problem, begun.pixels)
-        constants, state = iteration.constants(begun.problem.weights), np.ascontiguousarray(begun.fields, np.float32)
-        passes = math.ceil(iterations / DEPTH)
+        fields, frame = np.ascontiguousarray(begun.fields, np.float32), _inputs(begun.problem, begun.pixels)
+        return self._passes(fields, (frame, None), begun.problem.weights, iterations, held)
+
+    def _passes(self, state: np.ndarray, inputs: Any, weights: Weights, iterations: int, held: int) -> np.ndarray:
+        """`inputs` are the frame and the heads of `iteration.iterate`."""
+        (fields, *shape), constants, passes = state.shape, iteration.constants(weights), math.ceil(iterations / DEPTH)
         for index in range(passes):
             depth = (iterations + index) // passes
-            after = np.empty((9 if index + 1 < passes else 3, *shape), np.float32)
-            job = partial(self._iterate, (depth, held, state, after, frame, constants))
-            self._threads.run(job, self._tiles(shape, iteration.REACH * depth))
+            after = np.empty((3 * max(fields, 1) if index + 1 < passes else fields, *shape), np.float32)
+            job = partial(self._iterate, (depth, held, state, after, *inputs, constants))
+            self._threads.run(job, self._tiles(tuple(shape), iteration.REACH * depth))
             state, held = after, held - depth
         return state
 
-    def finish(self, begun: Start, fields: np.ndarray, edge_precision: float) -> Streamed:
+    def finish(self, begun: Start, lock: Lock, fields: np.ndarray, edge_precision: float) -> Outcome:
         """The sampled rows come first, so that the caller can track them while the other threads do the rest."""
         shape, frame = begun.pixels.shape, _inputs(begun.problem, begun.pixels)
         wrapped, precision = np.empty(shape, np.float32), np.float32(edge_precision)
-        bands, sampled = _spans(shape[0], self._band_count(shape)), _sampled_rows(shape)
+        bands, sampled = spans(shape[0], self._band_count(shape)), _sampled_rows(shape)
 
         def sharpen(chosen: np.ndarray, top: int, bottom: int) -> None:
             edges.sharpen(top, bottom, chosen, fields, frame, precision, begun.surface, wrapped)
 
         self._threads.run(partial(sharpen, sampled), bands)
-        return CpuStreamed(begun, fields, wrapped, self._threads.begin(partial(sharpen, ~sampled), bands))
+        return CpuOutcome(begun, lock, fields, wrapped, self._threads.begin(partial(sharpen, ~sampled), bands))
 
     def close(self) -> None:
         self._threads.close()
@@ -136,20 +137,20 @@ class CpuBackend:
     def _tiles(self, shape: tuple[int, ...], halo: int) -> list[tuple[Extent, Extent]]:
         """Each tile with its halo, and without. Tall strips have the least halo."""
         rows, columns = shape
-        needed = math.ceil(columns / (iteration.COLUMNS - 2 * halo))
+        needed = math.ceil(columns / (ring.COLUMNS - 2 * halo))
         strips = max(
             needed, min(self._threads.count * math.ceil(needed / self._threads.count), columns // SMALLEST_TILE)
         )
         bands = max(1, min(self._threads.count // strips, rows // SMALLEST_TILE))
         tiles = []
-        for (top, bottom), (left, right) in product(_spans(rows, bands), _spans(columns, strips)):
+        for (top, bottom), (left, right) in product(spans(rows, bands), spans(columns, strips)):
             extent = max(top - halo, 0), min(bottom + halo, rows), max(left - halo, 0), min(right + halo, columns)
             tiles.append((extent, (top, bottom, left, right)))
         return tiles
 
     def _iterate(self, arguments: tuple[Any, ...], extent: Extent, owned: Extent) -> None:
         if not hasattr(self._own, "ring"):
-            memory = np.zeros(iteration.work_floats(DEPTH) + CACHE_LINE // 4, np.float32)
+            memory = np.zeros(ring.work_floats(DEPTH) + CACHE_LINE // 4, np.float32)
             self._own.ring = memory[-memory.ctypes.data % CACHE_LINE // 4 :]
         iteration.iterate(self._own.ring, extent, owned, *arguments)
 

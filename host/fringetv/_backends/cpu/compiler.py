@@ -16,7 +16,7 @@ inlined: Any = numba.njit(inline="always", **_OPTIONS)
 
 def _fingerprint() -> int:
     reference = Path(fringetv_reference.__file__).parent
-    folders = Path(__file__).parent, reference, reference / "start"
+    folders = Path(__file__).parent, reference, reference / "start", reference / "network"
     return zlib.crc32(b"".join(path.read_bytes() for folder in folders for path in sorted(folder.glob("*.py"))))
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy import float32
 
+from fringetv._backends.cpu import heads as network
 from fringetv._backends.cpu.compiler import compiled, inlined
 from fringetv._backends.cpu.elementary import ONE, PER_TURN, TURN, TWO, ZERO, cos_sin, entry, scale
 from fringetv._backends.cpu.lanes import (
@@ -22,25 +23,31 @@ from fringetv._backends.cpu.lanes import (
     nearest_whole,
     reciprocal,
     reciprocal_root,
+    smaller,
     spread,
     store,
+)
+from fringetv._backends.cpu.ring import (
+    CARRIED,
+    DELTA,
+    DUAL_X,
+    DUAL_Y,
+    FACTOR,
+    OMEGA,
+    ROW,
+    SHARE,
+    SLOPE_X,
+    SLOPE_Y,
+    STRIDE,
+    A,
+    B,
+    G,
+    M,
 )
 from fringetv_reference.problem import FULL_TRUST, Weights
 from fringetv_reference.streaming import DAMPING, NEIGHBOURS
 
 REACH = 2  # pixels that an iteration carries information: with that halo for each, a tile gives its own pixels exactly
-COLUMNS = 400  # a tile's largest width: half of a 640×480 frame, with the halos of 20 iterations
-STRIDE = COLUMNS + 16  # from one plane to the next, with room for the neighbour beyond the last column
-
-# A row of the ring: φ, a and b; their duals along x, and along y; ω, g and m.
-DUAL_X, DUAL_Y, OMEGA, G, M, ROW = (planes * STRIDE for planes in (3, 6, 9, 10, 11, 12))
-# What an iteration carries down from the row above, for each field: the flux, the first sweep's δ, and its share.
-DELTA, SHARE, CARRIED = (planes * STRIDE for planes in (3, 6, 9))
-A, B = STRIDE, 2 * STRIDE
-
-
-def work_floats(depth: int) -> int:
-    return (2 * depth + 2) * ROW + depth * CARRIED
 
 
 def constants(weights: Weights) -> tuple[tuple[Any, ...], ...]:
@@ -53,11 +60,16 @@ def constants(weights: Weights) -> tuple[tuple[Any, ...], ...]:
 
 
 @inlined
-def _shrink(work: Any, at: int, carried: int, step_x: Any, step_y: Any, flux_before: Any, k: Any) -> tuple[Any, Any]:
+def _shrink(
+    work: Any, at: int, carried: int, step_x: Any, step_y: Any, flux_before: Any, k: Any, steered: bool = False
+) -> tuple[Any, Any]:
     """gradient and shrink for one field. Gives ∇·(2 s′ − s), and the flux along x for the next vector."""
     old_x, old_y = load(work, at + DUAL_X), load(work, at + DUAL_Y)
     w_x, w_y = step_x * k[0] + old_x, step_y * k[0] + old_y
-    factor = reciprocal_root(larger(w_x * w_x + w_y * w_y, ONE))
+    if steered:
+        factor = smaller(reciprocal_root(larger(w_x * w_x + w_y * w_y, float32(1e-12))) * load(work, at + FACTOR), ONE)
+    else:
+        factor = reciprocal_root(larger(w_x * w_x + w_y * w_y, ONE))
     new_x, new_y = w_x * factor, w_y * factor
     store(work, at + DUAL_X, new_x)
     store(work, at + DUAL_Y, new_y)
@@ -104,13 +116,25 @@ def _data_term(work: Any, at: int) -> tuple[Any, Any, Any]:
 
 @inlined
 def _move_phase(
-    work: Any, at: int, up: int, down: int, carried: int, residual: Any, slope: Any, flux: Any, delta: Any, k: Any
+    work: Any,
+    at: int,
+    up: int,
+    down: int,
+    carried: int,
+    residual: Any,
+    slope: Any,
+    flux: Any,
+    delta: Any,
+    k: Any,
+    steered: bool = False,
 ) -> tuple[Any, Any]:
     """One vector of φ. `flux` and `delta` are the last one's, and this one's are given back."""
     phase = load(work, at)
     step_x, step_y = load(work, at + 1) - phase, load(work, down) - phase
+    if steered:
+        step_x, step_y = step_x - load(work, at + SLOPE_X), step_y - load(work, at + SLOPE_Y)
     step_x, step_y = step_x - nearest_whole(step_x), step_y - nearest_whole(step_y)
-    divergence, flux = _shrink(work, at, carried, step_x, step_y, flux, k)
+    divergence, flux = _shrink(work, at, carried, step_x, step_y, flux, k, steered)
     weighted = load(work, at + M) * k[1] * slope
     source, diagonal = weighted * residual + divergence, weighted * slope + k[2]
     finished, delta = _sweeps(work, at, up, carried, phase, source, diagonal, delta, k)
@@ -126,6 +150,23 @@ def _advance_phase(work: Any, above: int, row: int, below: int, carried: int, wi
     for x in range(0, width, LANES):
         residual, slope, _ = _data_term(work, row + x)
         flux, delta = _move_phase(work, row + x, above + x, below + x, carried + x, residual, slope, flux, delta, k)
+    work[carried + DELTA + width] = work[carried + DELTA + width - 1]
+
+
+@compiled
+def _advance_steered(work: Any, above: int, row: int, below: int, carried: int, width: int, constants: Any) -> None:
+    """The same after a network's start, with each pixel's own slope and threshold."""
+    work[row + width] = work[row + width - 1] + work[row + SLOPE_X + width - 1]
+    if below == row:
+        work[row + SLOPE_Y : row + SLOPE_Y + width] = 0
+    flux, delta, k = spread(ZERO), spread(work[carried + DELTA]), constants[0]
+    for x in range(0, width, LANES):
+        psi, b = load(work, row + x), load(work, row + x + B)
+        cos, sin = cos_sin(psi - nearest_whole(psi))
+        residual = b * cos - load(work, row + x + G)
+        flux, delta = _move_phase(
+            work, row + x, above + x, below + x, carried + x, residual, b * sin, flux, delta, k, True
+        )
     work[carried + DELTA + width] = work[carried + DELTA + width - 1]
 
 
@@ -168,9 +209,9 @@ def _advance_row(work: Any, above: int, row: int, below: int, carried: int, widt
 
 
 @compiled
-def _close_border(work: Any, row: int, carried: int, width: int, top: bool) -> None:
+def _close_border(work: Any, row: int, carried: int, width: int, top: bool, every: int) -> None:
     """Above the top row, and below the last, lies the row itself."""
-    for plane in (0, A, B):
+    for plane in range(0, 3 * STRIDE, every * STRIDE):
         delta = spread(work[carried + plane + DELTA])
         for x in range(plane, plane + width, LANES):
             own = load(work, carried + x + DELTA)
@@ -188,14 +229,19 @@ def _copy(target: Any, source: Any, factor: Any) -> None:
 
 
 @compiled
-def _take_in(row: Any, y: int, left: int, right: int, state: Any, frame: Any) -> None:
-    """scale, and the row's state. `state` has the fields, and the duals unless this is the first pass."""
-    omega, trust, pixels, table, low = frame
-    for plane in range(9):
-        if plane < len(state):
-            _copy(row[plane * STRIDE :], state[plane, y, left:right], ONE if plane else PER_TURN)
-        else:
+def _take_state(row: Any, y: int, left: int, right: int, state: Any, every: int) -> None:
+    """`state` has the fields, and the duals unless this is the first pass: all three of each, or `every` third."""
+    for index, plane in enumerate(range(0, 9, every)):
+        if index < len(state):
+            _copy(row[plane * STRIDE :], state[index, y, left:right], ONE if plane else PER_TURN)
+        elif plane:
             row[plane * STRIDE : plane * STRIDE + right - left] = 0
+
+
+@compiled
+def _take_in(row: Any, y: int, left: int, right: int, frame: Any) -> None:
+    """scale, and the rest of what does not change."""
+    omega, trust, pixels, table, low = frame
     _copy(row[OMEGA:], omega[y, left:right], PER_TURN)
     codes, levels, g_row, m_row = pixels[y, left:right], trust[y, left:right], row[G:], row[M:]
     scale(g_row, codes, table, low)
@@ -205,28 +251,43 @@ def _take_in(row: Any, y: int, left: int, right: int, state: Any, frame: Any) ->
 
 
 @compiled
-def _give_out(row: Any, y: int, left: int, right: int, after: Any) -> None:
+def _give_out(row: Any, y: int, left: int, right: int, after: Any, every: int) -> None:
     phase = after[0, y, left:right]
     for x in range(len(phase)):
         phase[x] = TURN * (row[x] - np.rint(row[x]))
-    for plane in range(1, len(after)):
-        _copy(after[plane, y, left:], row[plane * STRIDE : plane * STRIDE + right - left], ONE)
+    for index in range(1, len(after)):
+        _copy(after[index, y, left:], row[index * every * STRIDE :][: right - left], ONE)
 
 
 @compiled
 def iterate(
-    work: Any, extent: Any, owned: Any, depth: int, held: int, state: Any, after: Any, frame: Any, constants: Any
+    work: Any,
+    extent: Any,
+    owned: Any,
+    depth: int,
+    held: int,
+    state: Any,
+    after: Any,
+    frame: Any,
+    heads: Any,
+    constants: Any,
 ) -> None:
     """`depth` iterations over a tile's `extent`, (top, bottom, left, right). The first `held` hold a and b.
 
-    `after` receives the part that it owns. It has the fields, and the duals too if another pass follows.
+    `after` receives the part that it owns. It has the fields, and the duals too if another pass follows. Either
+    `frame` or `heads` is None. With `heads` the state is φ's alone, and there is none before or after the passes.
     """
     top, bottom, left, right = extent
-    rows, slots = bottom - top, 2 * depth + 2
+    rows, slots, every = bottom - top, 2 * depth + 2, 1 if heads is None else 3
     work[slots * ROW : slots * ROW + depth * CARRIED] = 0
     for front in range(-1, rows + 2 * depth - 1):
         if front + 1 < rows:
-            _take_in(work[(front + 1) % slots * ROW :], top + front + 1, left, right, state, frame)
+            ring, y = work[(front + 1) % slots * ROW :], top + front + 1
+            if frame is not None:
+                _take_in(ring, y, left, right, frame)
+            if heads is not None:
+                network.take_in(ring, y, left, right, heads)
+            _take_state(ring, y, left, right, state, every)
         for stage in range(depth):
             y, carried = front - 2 * stage, slots * ROW + stage * CARRIED
             needed = REACH * (depth - stage)  # each iteration needs less of the halo than the one before
@@ -235,14 +296,21 @@ def iterate(
                 ring, width = work[skipped:], min(owned[3] + needed, right) - left - skipped
                 # Row 0 finishes the ring's last slot by adding nothing to it, since nothing has been carried down yet.
                 above, row, below = (y - 1) % slots * ROW, y % slots * ROW, min(y + 1, rows - 1) % slots * ROW
-                if stage < held:
-                    _advance_phase(ring, above, row, below, carried, width, constants)
-                else:
-                    _advance_row(ring, above, row, below, carried, width, constants)
+                if heads is not None:
+                    _advance_steered(ring, above, row, below, carried, width, constants)
+                if frame is not None:
+                    if stage < held:
+                        _advance_phase(ring, above, row, below, carried, width, constants)
+                    else:
+                        _advance_row(ring, above, row, below, carried, width, constants)
                 if y == 0:
-                    _close_border(ring, row, carried, width, True)
+                    _close_border(ring, row, carried, width, True, every)
                 if y == rows - 1:
-                    _close_border(ring, row, carried, width, False)
+                    _close_border(ring, row, carried, width, False, every)
         y = front - 2 * depth + 1
         if owned[0] <= top + y < owned[1]:
-            _give_out(work[y % slots * ROW + owned[2] - left :], top + y, owned[2], owned[3], after)
+            ring = work[y % slots * ROW + owned[2] - left :]
+            if len(after):
+                _give_out(ring, top + y, owned[2], owned[3], after, every)
+            elif heads is not None:
+                network.give_out(ring, top + y, owned[2], owned[3], heads)

@@ -15,10 +15,12 @@ from numba.core import cgutils
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, models, overload, register_model
 
-_AVX512 = "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2]
+_FEATURES = cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+_AVX512 = {"+avx512f", "+avx512bw"} <= {*_FEATURES}
 LANES = 16 if _AVX512 else 8
 
 _FLOATS, _INDEX = ir.VectorType(ir.FloatType(), LANES), ir.IntType(32)
+_WORDS, _HALVES = ir.VectorType(_INDEX, LANES), ir.VectorType(ir.IntType(16), 2 * LANES)
 _FUSED = ("contract",)  # a product and a sum may become one instruction, and nothing else is rearranged
 
 _intrinsic: Any = intrinsic  # to mypy its result would still take the typing context
@@ -50,8 +52,8 @@ def _spread(builder: Any, value: Any) -> Any:
     return _shuffle(builder, single, single, [0] * LANES)
 
 
-def _call(builder: Any, name: str, *arguments: Any) -> Any:
-    kind = ir.FunctionType(_FLOATS, [argument.type for argument in arguments])
+def _call(builder: Any, name: str, *arguments: Any, result: Any = _FLOATS) -> Any:
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), arguments)
 
 
@@ -91,12 +93,36 @@ def _reciprocal(builder: Any, value: Any, root: bool = False) -> Any:
 
 spread = _unary(lambda builder, value: value)
 nearest_whole = _unary(lambda builder, value: _call(builder, f"llvm.rint.v{LANES}f32", value))
+rounded_down = _unary(lambda builder, value: _call(builder, f"llvm.floor.v{LANES}f32", value))
 reciprocal = _unary(_reciprocal)
 reciprocal_root = _unary(lambda builder, value: _reciprocal(builder, value, root=True))
 larger = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
 smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<", a, b), a, b))
 # Each lane's left neighbour, given the vector before this one.
 left_of = _binary(lambda builder, before, own: _shuffle(builder, before, own, list(range(LANES - 1, 2 * LANES - 1))))
+
+
+def _paired(builder: Any, low: Any, high: Any) -> Any:
+    low, high = (builder.fptosi(each, _WORDS) for each in (low, high))
+    halves = builder.and_(low, _WORDS([0xFFFF] * LANES)), builder.shl(high, _WORDS([16] * LANES))
+    return builder.bitcast(builder.or_(*halves), _FLOATS)
+
+
+def _add_products(builder: Any, sums: Any, *pairs: Any) -> Any:
+    """x86 has one instruction for the products, and with VNNI for the sum too."""
+    halves = [builder.bitcast(each, _HALVES) for each in pairs]
+    if _AVX512 or "+avx2" in _FEATURES:
+        products = _call(builder, "llvm.x86." + ("avx512.pmaddw.d.512" if _AVX512 else "avx2.pmadd.wd"), *halves, result=_WORDS)
+    else:
+        both = builder.mul(*(builder.sext(each, ir.VectorType(_INDEX, 2 * LANES)) for each in halves))
+        products = builder.add(*(_shuffle(builder, both, both, list(range(half, 2 * LANES, 2))) for half in (0, 1)))
+    return builder.bitcast(builder.add(builder.bitcast(sums, _WORDS), products), _FLOATS)
+
+
+# A lane can also hold the bits of an int32, or of a pair of int16. Only these functions know what such bits mean.
+paired = _binary(_paired)
+add_products = _intrinsic(lambda typing, sums, one, other: (_signature(sums, one, other), _lowered(_add_products)))
+as_floats = _unary(lambda builder, value: builder.sitofp(builder.bitcast(value, _WORDS), _FLOATS))
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:

@@ -75,7 +75,7 @@ def shadow(top: int, bottom: int, pixels: Any, allowed: Any, reach: Any, taps: A
 
 
 @compiled
-def _lone(out: Any, mirrored: Any, pixels: Any, y: int, margin: int) -> None:
+def find_lone(out: Any, mirrored: Any, pixels: Any, y: int, margin: int) -> None:
     """`mirrored` is room for three rows, with a column more at each end."""
     rows, columns = pixels.shape
     for index, other in enumerate((abs(y - 1), y, y + 1 if y + 1 < rows else y - 1)):
@@ -142,7 +142,7 @@ def moments(
     for block_top in range(top, bottom, block):
         strips[:8] = 0
         for y in range(block_top, min(block_top + block, bottom)):
-            _lone(lone, mirrored, pixels, y, margin)
+            find_lone(lone, mirrored, pixels, y, margin)
             row, keep, mask, dark, angles = pixels[y], usable[y], allowed[y], unlit[y], omega[y]
             for x in range(columns):
                 in_range = entry(row[x], low) < np.uint32(len(table))

@@ -2,7 +2,13 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
+from itertools import pairwise
 from typing import Any
+
+
+def spans(size: int, count: int) -> list[tuple[int, int]]:
+    """So many even parts of a range."""
+    return list(pairwise(size * index // count for index in range(count + 1)))
 
 
 class Threads:

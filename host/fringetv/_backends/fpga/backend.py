@@ -12,14 +12,14 @@ from fringetv._backends.fixed import refusing_settings
 from fringetv._backends.fpga import accelerator as accelerators
 from fringetv._backends.fpga.accelerator import Accelerator, Job
 from fringetv._backends.fpga.buffers import JOB, Buffers, Region
-from fringetv._backends.fpga.snapshot import DeviceSnapshot, DeviceStreamed, InDevice
+from fringetv._backends.fpga.outcome import InDevice
 from fringetv._errors import BackendError, FallbackWarning
 from fringetv._files.interrupts import uninterrupted
 from fringetv_reference.fixed import convert, word
 from fringetv_reference.fixed.datapath import Datapath
 from fringetv_reference.fixed.start import StartPath
 from fringetv_reference.job import Mode, Setting, job_words, map_words
-from fringetv_reference.start.plan import Lock, Plan, Start, Tallies
+from fringetv_reference.start.plan import Plan, Tallies
 from fringetv_reference.streaming import cold_state, held_of
 
 
@@ -32,29 +32,13 @@ class FpgaBackend:
         self._release = weakref.finalize(self, _land_and_release, self._flight, release)
         self._release.atexit = False
         self._buffers: Buffers | None = None
-        self._side = 0  # of the outputs that the last streamed frame ended in
+        self._side = 0  # of the outputs that the last frame ended in
         self._mapped: tuple[np.ndarray, np.ndarray] | None = None  # the carrier and the mask that the map holds
         self._tenants: weakref.WeakValueDictionary[Region, InDevice] = weakref.WeakValueDictionary()
         self._handling: BaseException | None = None  # if the last frame came from within an `except` block
         self._said_host_starts = False
 
-    def solve(self, begun: Start, iterations: int) -> DeviceSnapshot:
-        problem, shape = begun.problem, begun.pixels.shape
-        self._check(shape, iterations)
-        with refusing_settings():
-            registers = convert.registers_for(problem)
-            carrier, state = convert.carrier_words(problem.carrier), convert.start_state(begun.fields)
-        region = self._buffers_for(shape).state
-        self._vacate(region)
-        region[Setting.STATE][...] = word.pack(begun.pixels, carrier, problem.trust, state)
-        settings = {Setting.STATE: region.addresses[Setting.STATE], Setting.ITERATIONS: iterations}
-        region[JOB][...] = job_words(shape, registers, None, settings)
-        region.hand_over()
-        with self._submitting([region], shape, iterations) as job:
-            snapshot = self._tenants[region] = DeviceSnapshot(self.name, job, region)
-        return snapshot
-
-    def stream(self, pixels: np.ndarray, plan: Plan, iterations: int) -> tuple[DeviceStreamed, Lock]:
+    def run(self, pixels: np.ndarray, plan: Plan, iterations: int) -> InDevice:
         shape = pixels.shape
         self._check(shape, iterations)
         with refusing_settings():
@@ -62,28 +46,26 @@ class FpgaBackend:
         in_fabric = self.accelerator.depths.hold(start, shape[1])
         if not in_fabric:
             self._say_host_starts()
-        buffers = self._buffers_for(shape)
-        inputs, carriers, *sides = buffers.streaming()
+        state, inputs, carriers, *sides = self._buffers_for(shape).regions
         self._side = 1 - self._side  # the last frame's result is the likeliest to be alive, so leave it be
         outputs = sides[self._side]
         self._vacate(outputs)
-        self._vacate(buffers.state)
 
         if in_fabric:
             self._put_frame(inputs, carriers, pixels, plan)
         else:
-            tallies = _start_on_host(buffers.state, pixels, plan)
+            tallies = _start_on_host(state, pixels, plan)
         inputs[Setting.NODES][...] = convert.node_words(plan.nodes)
-        regions = [inputs, carriers, buffers.state, outputs]
+        regions = [inputs, carriers, state, outputs]
         settings = {name: at for region in regions for name, at in region.addresses.items() if name != JOB}
         mode = Mode.FINISH + Mode.START * in_fabric + Mode.WIDE * (pixels.itemsize == 2)
         settings |= {Setting.MODE: mode, Setting.ITERATIONS: iterations, Setting.HELD: held_of(iterations)}
         inputs[JOB][...] = job_words(shape, registers, start if in_fabric else start.for_edges(), settings)
         inputs.hand_over()
         with self._submitting(regions, shape, iterations) as job:
-            streamed = DeviceStreamed(self.name, job, outputs, "fabric" if in_fabric else "host", plan.nodes)
-            self._tenants[outputs] = streamed
-        return streamed, convert.lock_of(job.measure() if in_fabric else tallies, shape, plan.windows.block)
+            outcome = self._tenants[outputs] = InDevice(self.name, job, outputs, "fabric" if in_fabric else "host")
+        outcome.lock = convert.lock_of(job.measure() if in_fabric else tallies, shape, plan.windows.block)
+        return outcome
 
     def close(self) -> None:
         unwinding = sys.exc_info()[1]  # what ended the caller's `with` block, if it is newer than the frame

@@ -55,38 +55,25 @@ class Region:
 
 
 class Buffers:
-    """A frame by itself needs only the `state`. A stream's other regions are allocated at its second frame.
-
-    Its frames end in two `outputs` by turns, so that the one before can be read meanwhile.
-    """
+    """Frames end in two outputs by turns, so that the one before can be read meanwhile."""
 
     def __init__(self, device: pynq.Device, shape: tuple[int, ...]) -> None:
-        self.shape, self._device = shape, device
-        self.state = Region(device, {JOB: ((JOB_WORDS,), "<u4"), Setting.STATE: ((*shape, LANES), "<u4")}, True)
-        self._streaming: list[Region] = []
-
-    def streaming(self) -> list[Region]:
-        """The inputs of each frame, the map, and the two outputs."""
-        if not self._streaming:
-            shape, nodes = self.shape, tuple(-(-size // CELL) + 2 for size in self.shape)
-            inputs: Layout = {JOB: ((JOB_WORDS,), "<u4"), Setting.NODES: (nodes, "<i4"), Setting.PIXELS: (shape, "<u2")}
-            outputs: Layout = {
-                Setting.WORDS: (shape, "<u4"),
-                Setting.RADIANS: (shape, "<f4"),
-                Setting.BACKGROUND: (shape, "<i2"),
-            }
-            try:
-                for layout in (inputs, {Setting.MAP: (shape, "<u2")}, outputs, outputs):
-                    self._streaming.append(Region(self._device, layout, layout is outputs))
-            except BaseException:
-                self._free_streaming()
-                raise
-        return self._streaming
+        self.shape, nodes = shape, tuple(-(-size // CELL) + 2 for size in shape)
+        state: Layout = {Setting.STATE: ((*shape, LANES), "<u4")}
+        inputs: Layout = {JOB: ((JOB_WORDS,), "<u4"), Setting.NODES: (nodes, "<i4"), Setting.PIXELS: (shape, "<u2")}
+        outputs: Layout = {
+            Setting.WORDS: (shape, "<u4"),
+            Setting.RADIANS: (shape, "<f4"),
+            Setting.BACKGROUND: (shape, "<i2"),
+        }
+        self.regions: list[Region] = []  # the state, the inputs of each frame, the map, and the two outputs
+        try:
+            for layout in (state, inputs, {Setting.MAP: (shape, "<u2")}, outputs, outputs):
+                self.regions.append(Region(device, layout, layout is outputs))
+        except BaseException:
+            self.free()
+            raise
 
     def free(self) -> None:
-        self.state.free()
-        self._free_streaming()
-
-    def _free_streaming(self) -> None:
-        while self._streaming:
-            self._streaming.pop().free()
+        while self.regions:
+            self.regions.pop().free()

@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
-from fringetv._backends.interface import Backend, Outcome, Snapshot, Streamed
+from fringetv._backends.interface import Backend, Outcome
 from fringetv._errors import BackendError, FallbackWarning, SettingsError
-from fringetv_reference.start.plan import Lock, Plan, Start
+from fringetv_reference.start.plan import Lock, Plan
 
 if TYPE_CHECKING:
     from fringetv._backends.fpga.backend import FpgaBackend
-    from fringetv._backends.fpga.snapshot import InDevice
 
-Frame = Callable[[Backend], tuple[Outcome, Lock | None]]  # has a backend do it
+Frame = Callable[[Backend], Outcome]  # has a backend do it
 Retreat = Callable[[Exception], tuple[Backend, str]]  # from the cause to the CPU backend and the warning's text
 
 
@@ -23,6 +22,7 @@ class _Promise:
     """Stands for a frame's outcome: the board's if the frame ends well, and otherwise the CPU's."""
 
     waits = True
+    lock: Lock | None  # the board gives it before the frame has ended
 
     def __init__(self, settle: Callable[[], None]) -> None:
         self._outcome: Outcome | Callable[[], None] = settle
@@ -38,7 +38,7 @@ class _Promise:
 
 class _InFlight(NamedTuple):
     promise: _Promise
-    outcome: "InDevice"
+    outcome: Outcome
     frame: Frame
 
 
@@ -49,11 +49,8 @@ class FallbackBackend:
         self._cpu: Backend | None = None
         self._in_flight: _InFlight | None = None
 
-    def solve(self, begun: Start, iterations: int) -> Snapshot:
-        return cast(Snapshot, self._do(lambda backend: (backend.solve(begun, iterations), None))[0])
-
-    def stream(self, pixels: np.ndarray, plan: Plan, iterations: int) -> tuple[Streamed, Lock]:
-        return cast(tuple[Streamed, Lock], self._do(lambda backend: backend.stream(pixels, plan, iterations)))
+    def run(self, pixels: np.ndarray, plan: Plan, iterations: int) -> Outcome:
+        return cast(Outcome, self._do(lambda backend: backend.run(pixels, plan, iterations)))
 
     def close(self) -> None:
         with self._lock:
@@ -64,18 +61,19 @@ class FallbackBackend:
                 if self._cpu is not None:
                     self._cpu.close()
 
-    def _do(self, frame: Frame) -> tuple[object, Lock | None]:
+    def _do(self, frame: Frame) -> object:
         with self._lock:
             self._settle()
             if self._cpu is not None:
                 return frame(self._cpu)
             promise = _Promise(self._settle)
             try:
-                outcome, lock = frame(self._board)
+                outcome = frame(self._board)
             except (BackendError, SettingsError) as fault:
-                return promise, self._redo(promise, frame, fault)
-            self._in_flight = _InFlight(promise, cast("InDevice", outcome), frame)
-            return promise, lock
+                self._redo(promise, frame, fault)
+            else:
+                self._in_flight, promise.lock = _InFlight(promise, outcome, frame), outcome.lock
+            return promise
 
     def _settle(self) -> None:
         """Wait for the frame in flight, and do it again on the CPU if it failed."""
@@ -91,11 +89,9 @@ class FallbackBackend:
                 promise.keep(outcome)
                 self._in_flight = None
 
-    def _redo(self, promise: _Promise, frame: Frame, fault: Exception) -> Lock | None:
+    def _redo(self, promise: _Promise, frame: Frame, fault: Exception) -> None:
         cpu, warning = self._retreat(fault)
-        outcome, lock = frame(cpu)
-        promise.keep(outcome)
+        promise.keep(frame(cpu))
         self._cpu, self._in_flight = cpu, None
         self._board.close()
         warnings.warn(warning, FallbackWarning, stacklevel=2)  # last, since a filter may turn it into an exception
-        return lock

@@ -1,26 +1,27 @@
-"""A streamed frame whose last stage may still be running on other threads."""
+"""A frame from the quadrature start, whose last stage may still be running on other threads."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from fringetv._track.lattice import Samples
+from fringetv._backends.interface import Outcome
 from fringetv_reference import frame
 from fringetv_reference.problem import MODULATION
-from fringetv_reference.start.plan import Start
+from fringetv_reference.start.plan import Lock, Start
+from fringetv_reference.turns.lattice import Samples
 
 
-class CpuStreamed:
+class CpuOutcome(Outcome):
     """The rows of `wrapped` that are sampled are ready. `finish` waits for the rest."""
 
-    backend, waits = "cpu", False
+    backend = "cpu"
 
-    def __init__(self, begun: Start, fields: np.ndarray, wrapped: np.ndarray, finish: Callable[[], None]) -> None:
-        self._begun = replace(begun, fields=fields)  # a result that is kept need not keep its start
-        self._wrapped, self._finish = wrapped, finish
-        self.notes: Mapping[str, Any] = {}
+    def __init__(
+        self, begun: Start, lock: Lock, fields: np.ndarray, wrapped: np.ndarray, finish: Callable[[], None]
+    ) -> None:
+        self._begun = replace(begun, fields=fields, surface=np.empty(0))  # a result that is kept need not keep these
+        self._wrapped, self._finish, self.lock = wrapped, finish, lock
 
     def samples(self) -> Samples:
         begun = self._begun
@@ -39,9 +40,6 @@ class CpuStreamed:
 
     def light(self) -> np.ndarray:
         return frame.light(self._begun, self._begun.fields)
-
-    def surface(self) -> np.ndarray:
-        return self._begun.surface
 
     def complete(self) -> None:
         self._finish()

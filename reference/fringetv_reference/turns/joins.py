@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fringetv._track.flags import both
-from fringetv._track.lattice import HALF_TURN, TURN_BITS, Coarse, nearest_turns, wrapped
+from fringetv_reference.turns.flags import both
+from fringetv_reference.turns.lattice import HALF_TURN, TURN_BITS, Coarse, nearest_turns, wrapped
 
 
 class Joins(NamedTuple):

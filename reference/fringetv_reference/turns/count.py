@@ -1,6 +1,6 @@
 """Count whole turns through time, region by region.
 
-Each node first goes the short way from its own last phase. That is wrong where a step has passed over it, a shadow has
+Each node first goes the short way from its own last phase, tilted if the carrier has jumped. That is wrong where a step has passed over it, a shadow has
 left it, or the scene has changed. So the nodes are grouped into patches that agree with each other, and those are
 joined in this order:
 
@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fringetv._track.flags import either, negated, unless
-from fringetv._track.joins import Joins, borders, follow_neighbours, join
-from fringetv._track.lattice import ANGLE_STEP, HALF_TURN, TURN_BITS, Coarse, fixed, wrapped
-from fringetv._track.patches import Patches, find_patches, links_between, moments
+from fringetv_reference.turns.flags import either, negated, unless
+from fringetv_reference.turns.joins import Joins, borders, follow_neighbours, join
+from fringetv_reference.turns.lattice import ANGLE_STEP, HALF_TURN, TURN_BITS, Coarse, fixed, wrapped
+from fringetv_reference.turns.patches import Patches, find_patches, links_between, moments
 
 # Radians along a link, beyond the smooth slope, from which it is a step: four deviations of the links' noise, which
 # is six times their median size, within these limits. Two links of the larger one cannot bridge half a turn.
@@ -49,13 +49,17 @@ class Count(NamedTuple):
         return cls(phase, measured, exact, np.zeros_like(exact), drift)
 
 
-def count_turns(coarse: Coarse, surface: np.ndarray, last: Count) -> Count:
-    """`surface` is this frame's smooth one, flat and `fixed`."""
-    measured, probes = coarse.measured, coarse.probes
-    change = (coarse.angles - last.exact.astype(np.int16)).astype(np.int32)
+def count_turns(coarse: Coarse, surface: np.ndarray, last_surface: np.ndarray, last: Count) -> Count:
+    """The surfaces are the smooth ones of this frame and the last, flat and `fixed`."""
+    measured, probes, expected = coarse.measured, coarse.probes, last.exact
+    if (tilt := _jump(coarse, surface - last_surface)) is not None:
+        expected = expected + tilt
+        piston = np.angle(np.exp(1j * ANGLE_STEP * (coarse.angles - expected).take(probes)).sum())
+        expected += round(piston / ANGLE_STEP)
+    change = (coarse.angles - expected.astype(np.int16)).astype(np.int32)
     # A hidden node moves with the rest, to be near its place when it is seen again.
     np.putmask(change, negated(measured), _median(change.take(probes)[last.measured.take(probes)]))
-    exact, drift = last.exact + change, last.drift
+    exact, drift = expected + change, last.drift
     _mend(exact, change, coarse, surface, last)
     if far := round(int(exact[0]) / FARTHEST) * FARTHEST:
         exact, drift = exact - far, drift + far
@@ -64,6 +68,16 @@ def count_turns(coarse: Coarse, surface: np.ndarray, last: Count) -> Count:
     if drift:
         phase += drift * ANGLE_STEP
     return Count(phase, measured, exact, change, drift)
+
+
+def _jump(coarse: Coarse, moved: np.ndarray) -> np.ndarray | None:
+    """The plane by which the surface has `moved`, if that is over half a turn at a corner: the carrier has jumped."""
+    (rows, columns), around = coarse.measured.shape, moved.take(coarse.neighbours.take(coarse.probes, 0))
+    right, down = (_median(around[:, side + 1] - around[:, side]) / 2 for side in (0, 2))
+    if abs(right) * columns + abs(down) * rows < 2 * HALF_TURN:
+        return None
+    plane = right * (np.arange(columns) - columns / 2) + down * (np.arange(rows)[:, None] - rows / 2)
+    return plane.astype(np.int32).ravel()
 
 
 def _mend(phase: np.ndarray, change: np.ndarray, coarse: Coarse, surface: np.ndarray, last: Count) -> None:

@@ -1,4 +1,4 @@
-"""The coarse ω at some of a frame's pixels."""
+"""The smooth surface at some of a frame's pixels."""
 
 import numpy as np
 

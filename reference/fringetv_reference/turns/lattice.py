@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fringetv._calibrate.grid import thinned
-from fringetv._track.flags import either, negated
+from fringetv_reference.grid import thinned
 from fringetv_reference.operators import TURN
 from fringetv_reference.start.plan import CELL
 from fringetv_reference.start.stages import FAINT
+from fringetv_reference.turns.flags import either, negated
 
 TURN_BITS = 16
 HALF_TURN = 2 ** (TURN_BITS - 1)
@@ -30,15 +30,15 @@ class Samples(NamedTuple):
 
     angles: np.ndarray  # the wrapped phase at the `indices`, as int16 in steps of ANGLE_STEP
     measured: np.ndarray  # at the nodes
+    slopes: np.ndarray | None = None  # that a network gives the links, with the carrier's, in radians a pixel
 
     @classmethod
     def of(cls, wrapped: np.ndarray, valid: np.ndarray, modulation: np.ndarray, unlit: np.ndarray) -> "Samples":
         """From whole planes. The modulation is in units of g."""
         points = indices(wrapped.shape)
-        angles = np.rint(wrapped.take(points) * np.float32(1 / ANGLE_STEP)).astype(np.int32).astype(np.int16)
         # A hot pixel or a clipped crest is invalid, yet the fringes around it give it a good phase.
         strong = (modulation.take(points[0]) >= FAINT) & ~unlit.take(points[0])
-        return cls(angles, valid.take(points[0]) | strong)
+        return cls(angles_of(wrapped), valid.take(points[0]) | strong)
 
 
 class Coarse(NamedTuple):
@@ -56,6 +56,11 @@ def indices(shape: tuple[int, ...]) -> np.ndarray:
     ys, xs = (np.arange(min(CELL // 2, size - 1), size, CELL) for size in shape)
     below, right = (np.minimum(at + CELL // 2, size - 1) for at, size in zip((ys, xs), shape, strict=True))
     return np.stack([y[:, None] * shape[1] + x for y, x in ((ys, xs), (ys, right), (below, xs))])
+
+
+def angles_of(wrapped: np.ndarray) -> np.ndarray:
+    steps = wrapped.take(indices(wrapped.shape)) * np.float32(1 / ANGLE_STEP)
+    return np.rint(steps).astype(np.int32).astype(np.int16)
 
 
 def fixed(radians: np.ndarray) -> np.ndarray:
@@ -80,29 +85,29 @@ def _folded(angles: np.ndarray) -> np.ndarray:
     return np.abs((angles + np.int16(HALF_TURN // 2)).astype(np.int32)) - HALF_TURN // 2
 
 
-def coarse_copy(surface: np.ndarray, samples: Samples) -> Coarse:
-    """`surface` is ω − the carrier's phase at the nodes, in radians."""
-    return copy_under(fixed(surface).ravel(), samples)
+def coarse_copy(surface: np.ndarray, samples: Samples, carrier: np.ndarray) -> Coarse:
+    """Each link's rise is read against a network's slope, or else against that of the last frame's smooth `surface`.
 
-
-def copy_under(surface: np.ndarray, samples: Samples) -> Coarse:
-    """`surface` is flat and `fixed`."""
+    That is flat and `fixed`. The `carrier`'s slopes at the nodes are ∂/∂x + i ∂/∂y.
+    """
     measured, columns = samples.measured, samples.measured.shape[1]
     angles, hidden = samples.angles.reshape(3, -1), negated(measured.ravel())
     unseen = np.empty((2, measured.size), bool)
     unseen[0, :-1], unseen[1, :-columns] = (either(hidden[:-stride], hidden[stride:]) for stride in (1, columns))
     unseen[0, columns - 1 :: columns] = unseen[1, -columns:] = True
 
-    # ω at a halfway pixel is the sum of its two nodes' halves.
-    half = (surface >> 1).astype(np.int16)
-    rest, rises = angles[0] - half, np.zeros(unseen.shape, np.int32)
+    rises = np.zeros(unseen.shape, np.int32)
     for axis, stride in enumerate((1, columns)):
-        halfway, rise = angles[axis + 1, :-stride], rises[axis, :-stride]
-        first, second = halfway - half[stride:] - rest[:-stride], rest[stride:] + half[:-stride] - halfway
-        np.add(_folded(first), _folded(second), out=rise)
-        # A link in a shadow keeps the slope that ω has there, which is the best guess for when the shadow has gone.
-        np.putmask(rise, unseen[axis, :-stride], 0)
-        rise += surface[stride:] - surface[:-stride]
+        rise, in_shadow, halfway = rises[axis, :-stride], unseen[axis, :-stride], angles[axis + 1, :-stride]
+        # A link in a shadow keeps the surface's slope, which is the best guess for when the shadow has gone.
+        np.subtract(surface[stride:], surface[:-stride], out=rise)
+        if samples.slopes is not None:
+            told = fixed((samples.slopes[axis] - (carrier.imag if axis else carrier.real)) * CELL)
+            np.putmask(rise, negated(in_shadow), told.ravel()[:-stride])
+        half = (rise >> 1).astype(np.int16)
+        beyond = _folded(halfway - angles[0, :-stride] - half) + _folded(angles[0, stride:] - halfway - half)
+        np.putmask(beyond, in_shadow, 0)
+        rise += beyond
 
     probes, neighbours = _layout(measured.shape)
     probes = probes[measured.take(probes)]

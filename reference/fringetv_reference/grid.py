@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import ndimage
 
 Pair = tuple[float, float]
 
@@ -117,11 +116,6 @@ def fill(values: np.ndarray, weight: np.ndarray) -> np.ndarray:
     coarse = halves.pool(values * weight) / np.maximum(mass, np.float32(1e-20))
     around = halves.expand(fill(coarse, np.minimum(4 * mass, 1)))
     return around + weight * (values - around)
-
-
-def grow(mask: np.ndarray, reach: tuple[int, int]) -> np.ndarray:
-    """True within `reach` (rows, columns) of a True."""
-    return ndimage.maximum_filter(mask, (2 * reach[0] + 1, 2 * reach[1] + 1)) if mask.any() else mask
 
 
 def thinned(blocks: np.ndarray, count: int = 1500) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fringetv._track.flags import unless
+from fringetv_reference.turns.flags import unless
 
 
 class Patches(NamedTuple):

@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fringetv._calibrate.grid import Grid, blur, scattered
-from fringetv._track.lattice import LINKS
+from fringetv_reference.grid import Grid, blur, scattered
 from fringetv_reference.operators import TURN, wrap
+from fringetv_reference.turns.lattice import LINKS
 
 SECTORS = 3  # of a turn: the fewest in which two values of one sector cannot be half a turn apart
 TILE = 24  # pixels; no patch is larger, so one that leaks through a gap in an outline cannot spread far
