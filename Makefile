@@ -11,7 +11,7 @@ KV260 := .venv-kv260
 TRAIN := .venv-train
 ON_IMAGE := --quiet --requirement tests/host/image.txt --editable ".[sim]" hypothesis pytest pytest-timeout pytest-xdist
 
-.PHONY: demo test test-slow test-z2 test-kv260 test-arm lint docs train rtl synth bitstream clean
+.PHONY: demo test test-slow test-z2 test-kv260 test-arm test-train lint docs train rtl synth bitstream clean
 
 demo: $(RUN)/installed
 	$(RUN)/bin/fringetv demo
@@ -31,12 +31,15 @@ test-z2: $(Z2)/installed
 # The packages of a KV260's image, which are the oldest that fringetv takes.
 test-kv260: $(KV260)/installed
 	$(KV260)/bin/python -m pytest -n 2 --dist loadgroup --ignore tests/host/live/test_page.py \
-		--ignore tests/host/files/test_instruments.py -k "not dask" tests/host/test_learned.py \
+		--ignore tests/host/files/test_instruments.py -k "not dask" tests/host/test_starts.py \
 		tests/host/files tests/host/fpga tests/host/live tests/host/test_api.py tests/host/test_demo.py \
 		tests/host/test_paper_api.py tests/host/test_unwrap.py tests/host/test_validate.py
 
 test-arm: $(TEST)/installed
 	tools/arm-python -m pytest -m arm --native-python $(TEST)/bin/python tests/arm tests/host/fpga
+
+test-train: $(TRAIN)/installed
+	$(TRAIN)/bin/python -m pytest tests/training/pytorch
 
 lint: $(TEST)/installed
 	$(TEST)/bin/ruff check .

@@ -15,15 +15,23 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import fringetv
-from fringetv._calibrate.steps import calibrate
+from fringetv._demodulator import next_plan
 from fringetv._files.read import read_frame
-from fringetv._learned.prepare import look
-from fringetv._options import Options
 from fringetv_reference import fourier
+from fringetv_reference.network import result as network
 from fringetv_reference.patterns import VGA, plane
 from fringetv_reference.scenes import SCENES
 
-PICTURED = ("steps", "heavy noise", "shadow", "gamma", "albedo edge", "smooth, weak")
+STARTS = ("learned", "compact", "quadrature")
+PICTURED = ("steps through a lens", "heavy noise", "shadow", "gamma", "albedo edge", "smooth, weak")
+
+
+def network_alone(frame: np.ndarray, start: str) -> np.ndarray:
+    """The total phase that the iteration begins with."""
+    calibration, setting, plan = next_plan([frame], start=start)
+    if calibration.network is None:
+        return np.full(frame.shape, np.nan)
+    return calibration.angle + network.run(setting.units.coding.encode(calibration.evened(frame)), plan, 0).wrapped
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +49,12 @@ class Comparison:
         return self.result.carrier_phase + self.result.phase
 
     def row(self) -> str:
-        plain = fringetv.demodulate(self.frame, start="quadrature")
-        calibration, begun = calibrate(self.frame, Options())
-        alone = look(calibration, begun.pixels, calibration.spacing.pair).phasor
-        totals = self.theirs, self.ours, plain.carrier_phase + plain.phase, np.angle(alone)
-        theirs, ours, without, network = (fourier.rms_error(total, self.truth, self.where) for total in totals)
-        ratios = " | ".join(f"{error / theirs:.2f}" for error in (ours, without, network))
-        honesty = " | ".join(f"{self.honesty(each):.2f}" for each in (self.result, plain))
-        return f"| {self.name} | {self.result.settings['start']} | {theirs:.3f} | {ours:.3f} | {ratios} | {honesty} |"
+        results = [self.result, *(fringetv.demodulate(self.frame, start=start) for start in STARTS[1:])]
+        totals = [each.carrier_phase + each.phase for each in results]
+        totals += [network_alone(self.frame, start) for start in STARTS[:2]]
+        theirs, *ours = (fourier.rms_error(total, self.truth, self.where) for total in (self.theirs, *totals))
+        figures = [error / theirs for error in ours] + [self.honesty(each) for each in results]
+        return f"| {self.name} | {theirs:.3f} | " + " | ".join(f"{figure:.2f}" for figure in figures) + " |"
 
     def honesty(self, result: fringetv.Result) -> float:
         """The real RMS error over that of `uncertainty`, on the valid pixels."""
@@ -79,7 +85,7 @@ def draw(chosen: list[Comparison]) -> Figure:
     grid = figure.subplots(len(chosen), 5, subplot_kw={"xticks": [], "yticks": [], "facecolor": "0.6"})
     for row, each in zip(grid, chosen, strict=True):
         row[0].imshow(each.frame, cmap="gray")
-        row[0].set_ylabel(each.name)
+        row[0].set_ylabel(each.name.replace(" through", "\nthrough"))
         phase = each.truth - plane(each.frame.shape, each.carrier)
         for column, total in enumerate((each.ours, each.theirs), 1):
             error = np.full(phase.shape, np.nan)
@@ -99,8 +105,10 @@ def main() -> None:
     parser.add_argument("--recorded", type=Path)
     parser.add_argument("--plot", type=Path)
     arguments = parser.parse_args()
-    print("| scene | start | Fourier, rad | fringetv, rad | ratio | without the network | network alone |", end="")
-    print(" error ÷ uncertainty | the same without the network |\n|---|---|" + "--:|" * 7)
+    alone, honesty = (
+        " | ".join(f"{start}{words}" for start in STARTS[:count]) for words, count in ((" alone", 2), (": honesty", 3))
+    )
+    print(f"| scene | Fourier, rad | {' | '.join(STARTS)} | {alone} | {honesty} |\n|---|" + "--:|" * 9)
     pictured = []
     for each in comparisons(arguments.recorded):
         print(each.row(), flush=True)

@@ -91,7 +91,7 @@ def simulate(board: Board, frames: list[np.ndarray]) -> tuple[int, dict[str, Any
     recorder, clocks = Recorder(DESCRIPTION, SimulatedDevice(board.parameters, timing, board.hertz)), []
     with mock.patch.object(simulator, "shared_accelerator", lambda: recorder):
         simulated = fringetv.Demodulator(backend="sim", **options)  # type: ignore[arg-type]
-    with simulated, fringetv.Demodulator(backend="fixed", **options) as model:  # type: ignore[arg-type]
+    with simulated, fringetv.Demodulator(backend="fixed", start="quadrature", **options) as model:  # type: ignore[arg-type]
         for index, frame in enumerate(frames):
             found, expected = simulated.process(frame), model.process(frame)
             if not all(np.array_equal(getattr(found, name), getattr(expected, name)) for name in ARRAY_FIELDS):

@@ -15,7 +15,7 @@ import numpy as np
 from fringetv_reference.job import JOB_WORDS, Mode, Setting
 from fringetv_reference.top_registers import ENGINE_ID, Common, Engine, EngineControl, EngineStatus
 
-OUTPUTS = (Setting.STATE, Setting.WORDS, Setting.RADIANS, Setting.BACKGROUND)
+OUTPUTS = (Setting.WORDS, Setting.RADIANS, Setting.BACKGROUND)
 RUNNING, MEASURED = int(EngineStatus.BUSY), int(EngineStatus.BUSY | EngineStatus.MEASURED)
 DONE = int(EngineStatus.DONE | EngineStatus.MEASURED)
 
@@ -66,9 +66,9 @@ class Board:
         mark("host")
         self.frame += 1
         job = self._at(int(self.registers[Engine.JOB_LOW // 4]))[: 4 * JOB_WORDS].view("<u4")
-        if self.frame and not job[Setting.MODE] & Mode.START:
-            raise SystemExit("the fabric did not start a streamed frame")
-        for name in OUTPUTS[1:] if self.frame else OUTPUTS[:1]:
+        if not job[Setting.MODE] & Mode.START:
+            raise SystemExit("the fabric did not start a frame")
+        for name in OUTPUTS:
             words = self.recording[f"{name.name}{self.frame}"].ravel().view(np.uint8)
             self._at(int(job[name]))[: words.size] = words
         self.registers[Common.STEADY_COUNT // 4 :][:4] = self.recording[f"tallies{self.frame}"]
@@ -109,7 +109,7 @@ def main(path: str) -> None:
 
     (accelerator := Accelerator(Path(), board)).prepare()
     select._OPENERS["auto"] = lambda: FallbackBackend(FpgaBackend("fpga", accelerator), select._retreat)
-    with fringetv.Demodulator() as demodulator:
+    with fringetv.Demodulator(start="quadrature") as demodulator:
         for frame in recording["frames"]:
             mark("frame")
             result = demodulator.process(frame)

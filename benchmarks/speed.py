@@ -1,4 +1,4 @@
-"""Time and memory of the CPU path beside qpretrieve and a bare FFT, and the iteration beside the machine's limit.
+"""Time and memory of the CPU path beside qpretrieve and a bare FFT.
 
 Usage: python benchmarks/speed.py [FRAME]. Needs the `test` extra, Linux, and a quiet machine.
 FRAME is a recorded frame, which is also timed, at its own size. A stream is a frame that shakes by up to 8 pixels.
@@ -10,27 +10,20 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import cycle
 from multiprocessing import get_context
 from pathlib import Path
 
-import numba
 import numpy as np
 from scipy import fft
 
 import fringetv
-from fringetv._backends.cpu.backend import DEPTH, CpuBackend
-from fringetv._calibrate.steps import calibrate
 from fringetv._files.read import read_frame
-from fringetv._options import Options
 from fringetv_reference.patterns import VGA, fringes, steps
 
 SHAPES = ((240, 320), (480, 640), (1080, 1920), (3072, 4096))
-THREADS = vars(numba.config)["NUMBA_NUM_THREADS"]
-# Counted in the kernel for one pixel and one iteration on all fields, a multiply-add as one.
-OPERATIONS = 108
 
 
 def milliseconds(job: Callable[[], object], repeats: int) -> float:
@@ -41,13 +34,6 @@ def milliseconds(job: Callable[[], object], repeats: int) -> float:
         job()
         times.append(time.perf_counter() - start)
     return 1e3 * float(np.median(times))
-
-
-def iteration_time(frame: np.ndarray, repeats: int, threads: int = THREADS) -> float:
-    (_, begun), backend = calibrate(frame, Options()), CpuBackend(threads)
-    spent = milliseconds(partial(backend.solve, begun, DEPTH), repeats) / DEPTH
-    backend.close()
-    return spent
 
 
 def peer(frame: np.ndarray) -> np.ndarray:
@@ -67,11 +53,11 @@ def shaken(frame: np.ndarray, count: int) -> list[np.ndarray]:
     ]
 
 
-def bytes_per_pixel(frame: np.ndarray) -> float:
+def bytes_per_pixel(frame: np.ndarray, start: str | None) -> float:
     """Peak resident memory of a short stream, every field read, above a warmed-up interpreter. For a fresh process."""
 
     def stream(pixels: np.ndarray) -> None:
-        with fringetv.Demodulator() as demodulator:
+        with fringetv.Demodulator(start=start) as demodulator:
             for _ in range(4):
                 pickle.dump(demodulator.process(pixels), sink, protocol=5)  # which reads every field
 
@@ -87,16 +73,16 @@ def peak_kilobytes() -> int:
     return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
 
 
-def row(name: str, frame: np.ndarray) -> str:
+def row(name: str, frame: np.ndarray, start: str | None = None) -> str:
     from skimage.restoration import unwrap_phase
 
     repeats = 15 if frame.size < 10**6 else 3
-    single = milliseconds(lambda: fringetv.demodulate(frame, backend="cpu").phase, repeats)
+    single = milliseconds(lambda: fringetv.demodulate(frame, backend="cpu", start=start).phase, repeats)
     theirs = milliseconds(partial(peer, frame), repeats)
     unwrapping = milliseconds(partial(unwrap_phase, peer(frame)), 1 + repeats // 5)
     band = np.hypot(fft.fftfreq(frame.shape[0])[:, None], fft.fftfreq(frame.shape[1]) - 0.1) < 0.05
     frames = cycle(shaken(frame, 8))
-    with fringetv.Demodulator(backend="cpu") as demodulator:
+    with fringetv.Demodulator(backend="cpu", start=start) as demodulator:
 
         def read(field: str) -> object:
             result = demodulator.process(next(frames))
@@ -111,37 +97,10 @@ def row(name: str, frame: np.ndarray) -> str:
         # In turns, so that all three meet the same load on the machine.
         wrapped, phase, bare = np.median([[milliseconds(job, 3) for job in jobs] for _ in range(repeats)], axis=0)
     with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-        memory = fresh.submit(bytes_per_pixel, frame).result()
+        memory = fresh.submit(bytes_per_pixel, frame, start).result()
     times = [f"{each:.3g}" if each < 1000 else f"{each:.0f}" for each in (single, wrapped, phase)]
     ratios = [f"{each:.2f}" for each in (single / (theirs + unwrapping), wrapped / bare, phase / bare)]
     return "| " + " | ".join([f"{frame.shape[1]}×{frame.shape[0]}{name}", *times, *ratios, f"{memory:.0f}"]) + " |"
-
-
-@numba.njit(nogil=True, fastmath=True)
-def multiply_adds(values: np.ndarray, rounds: int) -> None:
-    """16 multiply-adds on each value in each round, from the level-1 cache."""
-    for _ in range(rounds):
-        for index in range(len(values)):
-            x = values[index]
-            for _ in range(16):
-                x = x * x + np.float32(0.1)
-            values[index] = x
-
-
-def on_all_threads(job: Callable[[int], object]) -> float:
-    with ThreadPoolExecutor(THREADS) as pool:
-        return milliseconds(lambda: list(pool.map(job, range(THREADS))), 9)
-
-
-def limit() -> str:
-    frame, small = fringes(steps(VGA)).frame, np.zeros((THREADS, 2048), np.float32)
-    arithmetic = on_all_threads(lambda k: multiply_adds(small[k], 20_000)) / (small.size * 16 * 20_000)
-    one, every = (iteration_time(frame, 15, threads) for threads in (1, THREADS))
-    return (
-        f"An iteration at 640×480: {every:.2f} ms on {THREADS} threads, {one:.2f} ms on one. "
-        f"At {1e-6 / arithmetic:.0f} G multiply-adds a second, "
-        f"its operations take {OPERATIONS * arithmetic * frame.size:.2f} ms."
-    )
 
 
 def main() -> None:
@@ -152,9 +111,9 @@ def main() -> None:
     print("|---|--:|--:|--:|--:|--:|--:|--:|")
     for shape in SHAPES:
         print(row("", fringes(steps(shape)).frame), flush=True)
+    print(row(", quadrature start", fringes(steps(VGA)).frame, "quadrature"), flush=True)
     for path in sys.argv[1:]:
         print(row(", recorded", read_frame(path)), flush=True)
-    print(limit())
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Streams with no hints against the best Fourier filter: the tables of docs/accuracy.md.
 
-Usage: python benchmarks/streams.py [--recorded FOLDER] [--carriers 5] [--backend cpu]
+Usage: python benchmarks/streams.py [--recorded FOLDER] [--carriers 5] [--backend cpu] [--start compact]
 Each generated stream is filmed under that many carriers, drawn at random. FOLDER is as for accuracy.py; each
 of its frames is made a stream by a window that slides over it.
 """
@@ -8,6 +8,7 @@ of its frames is made a stream by a window that slides over it.
 import argparse
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,14 +20,14 @@ SLIDE = (2, 3)  # pixels a frame, down and to the right
 FRAMES = 16
 
 
-def generated(carriers: int, backend: str) -> Iterator[str]:
+def generated(carriers: int, options: dict[str, Any]) -> Iterator[str]:
     yield "| stream | fringetv, rad | Fourier, rad | ratio | worst ratio | slipped | shadow called valid |"
     yield "|---|--:|--:|--:|--:|--:|--:|"
     drawn = np.random.default_rng(1).uniform((7, -75), (13, 75), (carriers, 2))
     for name, film in films.FILMS.items():
         scores = []
         for seed, (period, degrees) in enumerate(drawn):
-            with fringetv.Demodulator(backend=backend) as demodulator:
+            with fringetv.Demodulator(**options) as demodulator:
                 scores.append(films.score(film(films.camera(period, degrees, seed)), demodulator.process))
         ours, theirs, slipped, unseen, _ = np.transpose(scores)
         errors = (
@@ -35,12 +36,12 @@ def generated(carriers: int, backend: str) -> Iterator[str]:
         yield f"| {name} | {errors} | {slipped.max():.1%} | {unseen.max():.1%} |"
 
 
-def recorded(folder: Path, backend: str) -> Iterator[str]:
+def recorded(folder: Path, options: dict[str, Any]) -> Iterator[str]:
     yield "| scene | streamed, rad | Fourier, rad | ratio | ratio of single frames |"
     yield "|---|--:|--:|--:|--:|"
     for path in sorted(folder.glob("*/truth.npz")):
         try:
-            streamed, alone, theirs = _sliding_errors(path, backend)
+            streamed, alone, theirs = _sliding_errors(path, options)
         except fringetv.NoFringesError:
             yield f"| {path.parent.name} | refused | | | |"
         else:
@@ -48,9 +49,9 @@ def recorded(folder: Path, backend: str) -> Iterator[str]:
             yield f"| {path.parent.name} | {streamed:.3f} | {theirs:.3f} | {ratios} |"
 
 
-def _sliding_errors(path: Path, backend: str) -> np.ndarray:
+def _sliding_errors(path: Path, options: dict[str, Any]) -> np.ndarray:
     whole, stored, errors = read_frame(next(path.parent.glob("frame.*"))), np.load(path), []
-    with fringetv.Demodulator(backend=backend) as demodulator:
+    with fringetv.Demodulator(**options) as demodulator:
         for k in range(FRAMES):
             window = tuple(slice(k * step, (k - FRAMES) * step) for step in SLIDE)
             frame, result = whole[window], demodulator.process(whole[window])
@@ -67,12 +68,14 @@ def main() -> None:
     parser.add_argument("--recorded", type=Path)
     parser.add_argument("--carriers", type=int, default=5)
     parser.add_argument("--backend", default="cpu")
+    parser.add_argument("--start")
     arguments = parser.parse_args()
-    for line in generated(arguments.carriers, arguments.backend):
+    options = {"backend": arguments.backend, "start": arguments.start}
+    for line in generated(arguments.carriers, options):
         print(line, flush=True)
     if arguments.recorded:
         print()
-        for line in recorded(arguments.recorded, arguments.backend):
+        for line in recorded(arguments.recorded, options):
             print(line, flush=True)
 
 

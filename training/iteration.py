@@ -155,7 +155,7 @@ class Iterations(torch.autograd.Function):
         return torch.from_numpy(_planes(work, last + PSI)[:, 0].copy())
 
     @staticmethod
-    def backward(ctx: Any, by_psi: Tensor) -> tuple[Tensor | None, ...]:  # type: ignore[override]
+    def backward(ctx: Any, by_psi: Tensor) -> tuple[Tensor | None, ...]:
         work = Iterations.tape
         _planes(work, BY, 6)[...] = _planes(work, BY_DUAL_X, 2)[...] = 0
         _planes(work, BY_PSI)[:, 0] = by_psi.numpy()

@@ -98,7 +98,7 @@ class Model(torch.nn.Module):
 
     def arrays(self) -> dict[str, np.ndarray]:
         """As the package stores them."""
-        arrays = {}
+        arrays: dict[str, np.ndarray] = {}
         for name in self.kernels:
             kernel, biases, step = (each.detach().numpy() for each in self.quantised(name))
             words = (

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from fringetv._files.atomic import atomic_write
+from fringetv_reference.grid import Grid
 from fringetv_reference.network import planes
 from fringetv_reference.network.architecture import CELL, PLANES, STEERED
 from fringetv_reference.network.view import FINE_PERIODS, PERIOD
@@ -61,8 +62,7 @@ def patch(seed: int, index: int) -> tuple[object, ...]:
     gain *= 2.0**-planes.GAIN_FRACTION
 
     def means(plane: np.ndarray, side: int) -> np.ndarray:
-        rows = sum(plane[offset::side] for offset in range(side))
-        return sum(rows[:, offset::side] for offset in range(side)) / side**2
+        return Grid(plane.shape, side).pool(plane)
 
     def angles(wave: np.ndarray) -> np.ndarray:
         return np.rint(np.angle(wave) / ANGLE_STEP).astype(np.int32).astype(np.int16)

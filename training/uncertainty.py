@@ -11,36 +11,39 @@ from fringetv._demodulator import last_streamed
 from fringetv._finish.uncertainty import LEAST
 from fringetv_reference import patterns
 from training import surfaces
-from training.camera import Patch, photograph
+from training.camera import photograph
 from training.chance import Chance
 
 FRAMES, SIDE, PIXELS = 150, 160, 1500
 
 
-def _frames(chance: Chance) -> Iterator[Patch]:
-    """Optics, and by turns a plain step on a dome, in white noise and sometimes painted."""
+def _frames(chance: Chance) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Frames, their waves and where they are lit: optics, and by turns a plain step on a dome, sometimes painted."""
     for seed in range(FRAMES):
-        yield photograph(chance)
+        taken = photograph(chance, chance.scale(7, 16), 1)
+        yield taken.levels, taken.wave, taken.lit
         phase = patterns.steps((SIDE, SIDE)) * chance.between(0, 1.5)
         options = {"period": chance.scale(4, 40), "degrees": chance.between(0, 45), "noise": chance.scale(1, 30)}
         albedo = surfaces.albedo(chance) if chance.happens(0.3) else np.ones(phase.shape)
         plain = patterns.fringes(phase, seed=seed, albedo=albedo / albedo.max(), **options)
-        yield Patch(plain.frame, np.exp(1j * plain.total), plain.lit)
+        yield plain.frame, np.exp(1j * plain.total), plain.lit
 
 
 def samples(chance: Chance) -> Iterator[np.ndarray]:
     """For some pixels of each frame: the squared error, and the signs of it."""
-    for patch in _frames(chance):
-        with fringetv.Demodulator(backend="cpu") as demodulator:
+    for frame, wave, lit in _frames(chance):
+        with fringetv.Demodulator(backend="cpu", start="quadrature") as demodulator:
             try:
-                result = [demodulator.process(patch.levels) for _ in range(2)][-1]
+                result = [demodulator.process(frame) for _ in range(2)][-1]
             except fringetv.FrameError:
                 continue
-            streamed, measured = last_streamed(demodulator), np.flatnonzero(result.valid & patch.lit)
+            streamed, measured = last_streamed(demodulator), np.flatnonzero(result.valid & lit)
         if streamed is None or len(measured) < PIXELS:
             continue
         chosen = chance.rng.choice(measured, PIXELS, replace=False)
-        difference = np.exp(1j * (result.carrier_phase + result.wrapped).take(chosen)) / patch.phasor.take(chosen)
+        difference = np.exp(1j * (result.carrier_phase + result.wrapped).take(chosen)) * np.exp(
+            -1j * np.angle(wave.take(chosen))
+        )
         if abs(difference.mean()) > 0.5:  # otherwise other fringes were read, or these with the other sign
             signs = np.stack([*streamed.signs_of_error()])
             yield np.vstack([np.angle(difference / difference.mean()) ** 2, signs.reshape(len(signs), -1)[:, chosen]])

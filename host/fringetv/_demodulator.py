@@ -17,7 +17,7 @@ from fringetv._frames import as_frame
 from fringetv._options import Options, for_single_frame
 from fringetv._paper.solvers import solve_as_published
 from fringetv._result import Result
-from fringetv._track.track import Course, Track
+from fringetv._track.track import Track, first_course
 from fringetv_reference.grid import Pair
 from fringetv_reference.start.plan import Plan
 
@@ -35,7 +35,7 @@ class Demodulator:
     start : {"compact", "learned", "quadrature"}, optional
         As for `demodulate`, but the default is "compact", which is fast enough for a live stream.
     iterations, warm_iterations : int, optional
-        On a frame that is calibrated on, and on each other frame. Both default to 6, or 12 after a quadrature start.
+        On a frame that is calibrated on, and on each other frame (default 6; after a quadrature start, 40 and 12).
     fidelity, penalty, tv_weights, noise, gamma, black_level, shadow_level, saturation : optional
         As for `demodulate`.
 
@@ -166,11 +166,7 @@ class Demodulator:
     ) -> tuple[Finisher, Result]:
         """The way of every frame. With a `reason`, it is the one that was calibrated on."""
         options, frame = self._options, calibration.evened(frame)
-        if reason is None and track is not None:
-            course, past, level = track.course, track.count, 0.0
-        else:
-            course = Course.of(calibration.nodes, calibration.spacing, frame.shape)
-            past, level = None, track.count.phase if track else 0.0
+        course = track.course if track and reason is None else first_course(calibration)
         setting, plan = calibration.plan(frame, course.nodes, course.spacing)
         pixels, counts = setting.units.coding.encode(frame), options.iterations_for(calibration.start)
         settings = {
@@ -191,7 +187,9 @@ class Demodulator:
         else:
             outcome, iterations, published = solve_as_published(calibration, pixels, cast(Plan, plan))
             settings |= published
-        finisher = Finisher(calibration, setting, pixels, outcome, course, past, level)
+        finisher = Finisher(
+            calibration, setting, pixels, outcome, course, track.count if track else None, reason is not None
+        )
         return finisher, finisher.result(iterations, settings)
 
     def _given_carrier(self, shape: tuple[int, ...], before: Sequence[Pair]) -> Carrier | None:
@@ -274,7 +272,7 @@ def demodulate(
         and "compact" a smaller one. "quadrature" has no learned step. It is the default in the FPGA and on a PYNQ-Z2's
         processor, and is always used with a carrier map of closed fringes.
     iterations : int, optional
-        Up to a million (default 6, or 12 after a quadrature start). The paper's solvers take at most this many.
+        Up to a million (default 6, or 40 after a quadrature start). The paper's solvers take at most this many.
     warm_iterations : int, optional
         For `Demodulator`. It has no effect on a single frame.
     fidelity : float, optional

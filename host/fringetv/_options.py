@@ -17,8 +17,9 @@ SOLVERS = ("streaming", "alm", "lagged-diffusivity", "gradient-descent")
 STARTS = ("compact", "learned", "quadrature")
 NYQUIST = 0.5
 MOST_ITERATIONS = 1_000_000  # the paper's slowest solver takes 20,000
-# A network is trained through four to eight. Twelve are the fewest that keep a quadrature start's steps sharp in noise.
-NETWORK_ITERATIONS, QUADRATURE_ITERATIONS = 6, 12
+NETWORK_ITERATIONS = 6  # a network is trained through four to eight
+# After a quadrature start, steps have settled by 40. A stream has time for the fewest that keep them sharp in noise.
+COLD_ITERATIONS, WARM_ITERATIONS = 40, 12
 PENALTY = 4.0  # lower sharpens steps sooner, and this is the lowest that the core's duals hold
 TV_WEIGHTS = (1.0, 4.0, 4.0)  # with the paper's 1, 1, 1 the background and modulation take up a part of each step
 
@@ -70,8 +71,8 @@ class Options:
 
     def iterations_for(self, start: str) -> tuple[int, int]:
         """On a frame that is calibrated on, and on any other."""
-        usual = QUADRATURE_ITERATIONS if start == "quadrature" else NETWORK_ITERATIONS
-        return self.iterations or usual, self.warm_iterations or usual
+        cold, warm = (COLD_ITERATIONS, WARM_ITERATIONS) if start == "quadrature" else (NETWORK_ITERATIONS,) * 2
+        return self.iterations or cold, self.warm_iterations or warm
 
     @property
     def carrier_source(self) -> str:

@@ -67,10 +67,18 @@ def fringes(
     albedo: float | np.ndarray = 1.0,
     gamma: float = 1.0,
     noise: float = 2.0,
+    blur: float = 0.0,
     seed: int = 0,
 ) -> Pattern:
-    """What an 8-bit camera records of `phase`: albedo × (background + modulation × cos)^gamma + noise, in counts."""
+    """What an 8-bit camera records of `phase`: albedo × (background + modulation × cos)^gamma + noise, in counts.
+
+    A lens with a `blur` of so many pixels spreads the object's wave, so that a step gets a slope and a dark line.
+    """
     carrier = (float(np.cos(np.radians(degrees)) / period), float(np.sin(np.radians(degrees)) / period))
+    if blur:
+        wave = ndimage.gaussian_filter(np.exp(1j * phase), blur)
+        phase = phase + np.angle(wave * np.exp(-1j * phase))
+        background, modulation = background * (1 + abs(wave) ** 2) / 2, modulation * abs(wave)
     light = background + modulation * np.cos(plane(phase.shape, carrier) + phase)
     counts = albedo * 255 * (np.maximum(light, 0) / 255) ** gamma
     counts = counts + noise * np.random.default_rng(seed).standard_normal(phase.shape)

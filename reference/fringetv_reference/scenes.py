@@ -52,6 +52,8 @@ def _curved(shape: Shape) -> Pattern:
 
 
 SCENES: dict[str, Callable[[Shape], Pattern]] = {
+    "steps through a lens": lambda shape: fringes(steps(shape), blur=1.5),
+    "steps through a poor lens": lambda shape: fringes(steps(shape), period=24, blur=3, noise=6),
     "steps": lambda shape: fringes(steps(shape)),
     "no noise": lambda shape: fringes(steps(shape), noise=0),
     "heavy noise": lambda shape: fringes(steps(shape), modulation=45, noise=25),

@@ -24,6 +24,7 @@ from fringetv._live.source import open_source
 from fringetv_reference import patterns
 from fringetv_reference.fixed import convert, frame
 from fringetv_reference.fixed.banded import BandedDatapath
+from fringetv_reference.network import stages
 
 pytestmark = [pytest.mark.arm, pytest.mark.filterwarnings("ignore:numba cannot be imported")]
 
@@ -108,6 +109,14 @@ def test_fixed_gives_a_pcs_bits_from_the_same_registers(on_pc):
     np.testing.assert_equal(here[0].phase_words(), there[0].phase_words())
     np.testing.assert_equal(tuple(here[0].floats()), tuple(there[0].floats()))
     assert here[1] == there[1] and here[0].floats().valid.mean() > 0.7
+
+
+@pytest.mark.parametrize("start", ["compact", "learned"])
+def test_a_network_gives_a_pcs_words(start, on_pc):
+    plan = next_plan([scene()], start=start)[2]
+    here, there = stages.run(scene(), plan), on_pc(stages.run, scene(), plan)
+    np.testing.assert_equal(here[:-1], there[:-1])
+    assert here.valid.mean() > 0.7
 
 
 def test_the_live_view_shows_a_thinned_picture():

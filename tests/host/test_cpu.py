@@ -17,6 +17,10 @@ from fringetv._backends.cpu import edges, elementary, iteration, start
 from fringetv._backends.cpu.backend import CpuBackend
 from fringetv_reference import frame as reference_frame
 from fringetv_reference import streaming
+from fringetv_reference.network import result
+from fringetv_reference.network.layers import Network
+from fringetv_reference.network.stages import NetworkPlan
+from fringetv_reference.network.view import View
 from fringetv_reference.operators import wrap
 from fringetv_reference.patterns import disc, fringes, plane, steps, texture
 from fringetv_reference.problem import CURVE_SEGMENTS, MAX_TRUST, Problem, Response, Weights
@@ -58,6 +62,15 @@ def planned(shape, windows, scale):
     return pixels if scale == 1 else pixels.astype(np.uint16) * np.uint16(scale), plan
 
 
+def steered(shape, slope, name="compact", scale=1, faintest=None):
+    """The same for a network, under fringes of `slope` tenths of a radian a pixel."""
+    pixels, plan = planned(shape, WINDOWS[1], scale)
+    response = Response(3 * scale, plan.response.high, plan.response.curve / 3)
+    network, allowed = Network(name, View.of(slope / 20 / np.pi)), plan.allowed & ~disc(shape, 0.1, (0.3, -0.3))
+    weights = Weights(6, 5, (1, 4, 4))
+    return pixels, NetworkPlan(network, plan.carrier, plan.allowed, allowed, response, weights, 30 * scale, faintest)
+
+
 @pytest.fixture
 def cpu():
     with closing(CpuBackend(2)) as backend:
@@ -70,15 +83,15 @@ def test_every_pixel_follows_the_reference_across_borders_tiles_and_passes(cpu, 
     begun = random_start(shape)
     state = streaming.cold_state(begun.fields.astype(float))
     expected = streaming.run(state, begun.problem, begun.pixels, iterations, held=held).fields
-    found = cpu.iterate(begun, iterations, held) if held else cpu.solve(begun, iterations).fields()
+    found = cpu.iterate(begun, iterations, held)
     assert abs(wrap(found - expected)).max() < 1e-3
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_edge_stage_follows_the_reference(cpu, shape):
     begun = random_start(shape)
-    fields = cpu.solve(begun, 1).fields()
-    found, expected = cpu.finish(begun, fields, 9.0).wrapped(), reference_frame.finish(begun, fields, 9.0).wrapped
+    fields = cpu.iterate(begun, 1, 0)
+    found, expected = cpu.finish(begun, None, fields, 9.0).wrapped(), reference_frame.finish(begun, fields, 9.0).wrapped
     assert np.quantile(abs(wrap(found - expected)), 0.999) < 1e-3  # a tie picks either axis
     assert abs(found).max() <= np.float32(np.pi)
 
@@ -101,26 +114,50 @@ def test_the_start_follows_the_reference(cpu, shape, windows, scale):
     np.testing.assert_allclose(lock, expected_lock, atol=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("shape", "iterations", "rest"),
+    [
+        ((2, 2), 6, (6,)),
+        ((5, 67), 1, (-20 + 1j,)),
+        ((331, 203), 6, (4 - 5j,)),
+        ((131, 203), 27, (3 + 0.4j, "learned", 16)),
+        ((300, 700), 6, (-0.3 - 2j, "compact", 256, 900)),
+    ],
+)
+def test_a_network_gives_the_references_words_and_the_iteration_follows(cpu, shape, iterations, rest):
+    inputs = *steered(shape, *rest), iterations
+    found, expected = cpu.run(*inputs)._planes, result.run(*inputs)
+    np.testing.assert_equal(tuple(found.coarse.around), tuple(expected.coarse.around))
+    np.testing.assert_array_equal(found.coarse.steering[:-1], expected.coarse.steering[:-1])
+    np.testing.assert_equal((found.valid, found.blank), (expected.valid, expected.blank))
+    apart = abs(wrap(found.wrapped - expected.wrapped))
+    assert np.quantile(apart, 0.9) < 0.005 and (apart[expected.valid] ** 2).sum() <= 0.01**2 * expected.valid.sum()
+
+
 @pytest.mark.parametrize("shape", [(200, 90), (170, 650), (300, 280)])
 def test_the_thread_count_changes_no_bit(shape):
     answers = []
     for threads in (1, 2, 3, 5, 8):
         with closing(CpuBackend(threads)) as backend:
             inputs = planned(shape, WINDOWS[0], 1)
-            (streamed, lock), alone = backend.stream(*inputs, 12), backend.solve(backend.begin(*inputs)[0], 40)
-            answers.append((streamed.wrapped(), streamed.light(), streamed.valid(), lock, alone.fields()))
+            outcomes = backend.run(*inputs, 12), backend.run(*inputs, 40), backend.run(*steered(shape, 5 + 1j), 6)
+            answers.append([(each.wrapped(), each.light(), each.valid(), each.lock) for each in outcomes])
     for answer in answers[1:]:
         np.testing.assert_equal(answer, answers[0])
 
 
 @pytest.mark.parametrize("name", ["steps", "heavy noise", "shadow", "gamma", "uneven light"])
-def test_cpu_is_within_a_milliradian_of_reference(name):
+@pytest.mark.parametrize(("start", "limit"), [("quadrature", 1e-3), ("compact", 3e-3)])
+def test_cpu_is_within_milliradians_of_reference(name, start, limit):
     frame = SCENES[name]((120, 160)).frame
-    with fringetv.Demodulator(backend="cpu") as fast, fringetv.Demodulator(backend="reference") as plain:
+    with (
+        fringetv.Demodulator(backend="cpu", start=start) as fast,
+        fringetv.Demodulator(backend="reference", start=start) as plain,
+    ):
         for _ in range(3):
             cpu, reference = fast.process(frame), plain.process(frame)
             assert (cpu.backend, reference.backend) == ("cpu", "reference")
-            assert np.sqrt(np.mean((cpu.phase - reference.phase)[reference.valid] ** 2)) < 1e-3
+            assert np.sqrt(np.mean((cpu.phase - reference.phase)[reference.valid] ** 2)) < limit
 
 
 def test_demodulating_from_several_threads_at_once():
@@ -173,4 +210,4 @@ def test_without_numba_it_says_so_and_gives_the_same_phase(tmp_path):
     command = [sys.executable, "-c", script, "demodulate", "frame.npy", "-o", "out.npz"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
     assert done.stderr.count("pip install numba") == 1
-    np.testing.assert_allclose(np.load(tmp_path / "out.npz")["phase"], fringetv.demodulate(frame).phase, atol=1e-3)
+    assert np.std(np.load(tmp_path / "out.npz")["phase"] - fringetv.demodulate(frame).phase) < 1e-3

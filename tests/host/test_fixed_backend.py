@@ -5,26 +5,20 @@ import pytest
 
 from fringetv import SettingsError
 from fringetv._backends.fixed import FixedBackend
-from fringetv._backends.plain import PlainBackend
 from fringetv_reference import patterns, streaming
 from fringetv_reference.fixed import convert, golden
 from fringetv_reference.fixed.banded import BandedDatapath
+from fringetv_reference.fixed.format import FormatError
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import FULL_TRUST, PHASE, Problem, Response, Weights
-from fringetv_reference.start.plan import Start
 
 LIMIT = 0.002  # rad RMS
 VECTORS, STREAMED = golden.load(), golden.load_streamed()
 _, PROBLEM, FIELDS, (STEP,) = VECTORS[0]
 
 
-def solve(backend, problem=PROBLEM, fields=FIELDS, step=STEP):
-    trusted = problem.trust > 0
-    return backend.solve(Start(problem, step.pixels, fields, 0 * fields[PHASE], trusted, ~trusted), step.iterations)
-
-
 def stream(backend, **changes):
-    return backend.stream(STREAMED[0].pixels, replace(STREAMED[0].plan, **changes), 1)
+    return backend.run(STREAMED[0].pixels, replace(STREAMED[0].plan, **changes), 1)
 
 
 def rms(error):
@@ -33,12 +27,8 @@ def rms(error):
 
 def test_one_backend_replays_the_golden_vectors_and_its_results_stay():
     backend = FixedBackend()
-    snapshots = [solve(backend, problem, fields, steps[0]) for _, problem, fields, steps in VECTORS]
-    frames = [backend.stream(vector.pixels, vector.plan, vector.iterations)[0] for vector in STREAMED]
+    frames = [backend.run(vector.pixels, vector.plan, vector.iterations) for vector in STREAMED]
     backend.close()
-    for snapshot, vector in zip(snapshots, VECTORS, strict=True):
-        assert snapshot.backend == "fixed" and snapshot.fields().dtype == np.float32
-        np.testing.assert_array_equal(snapshot.fields(), vector.steps[0].exact)
     for streamed, vector in zip(frames, STREAMED, strict=True):
         assert streamed.backend == "fixed" and streamed.wrapped().dtype == streamed.light().dtype == np.float32
         np.testing.assert_array_equal([streamed.wrapped(), *streamed.light(), streamed.valid()], vector.exact)
@@ -48,8 +38,10 @@ def test_one_backend_replays_the_golden_vectors_and_its_results_stay():
 @pytest.mark.parametrize("fidelity", [0.1, 12])
 def test_the_corners_of_the_settings_stay_close_to_float(fidelity, penalty):
     problem = replace(PROBLEM, weights=Weights(fidelity, penalty, (1, 2, 2)))
-    fixed, reference = (solve(backend, problem).fields()[PHASE] for backend in (FixedBackend(), PlainBackend()))
-    assert rms(wrap(fixed - reference)) < LIMIT
+    inputs = convert.registers_for(problem), convert.carrier_words(problem.carrier), problem.trust, STEP.pixels
+    fixed = convert.float_fields(BandedDatapath().run(convert.start_state(FIELDS), *inputs, STEP.iterations).fields)
+    reference = streaming.run(streaming.cold_state(FIELDS.astype(float)), problem, STEP.pixels, STEP.iterations).fields
+    assert rms(wrap(fixed - reference)[PHASE]) < LIMIT
 
 
 @pytest.mark.parametrize(
@@ -64,8 +56,6 @@ def test_the_corners_of_the_settings_stay_close_to_float(fidelity, penalty):
 )
 def test_weights_beyond_the_formats_are_refused_by_name(weights, named):
     with pytest.raises(SettingsError, match=named):
-        solve(FixedBackend(), replace(PROBLEM, weights=weights))
-    with pytest.raises(SettingsError, match=named):
         stream(FixedBackend(), weights=weights)
 
 
@@ -73,12 +63,11 @@ def test_weights_beyond_the_formats_are_refused_by_name(weights, named):
     ("field", "value", "named"),
     [(0, np.nan, "phase"), (1, -33, "background"), (2, 16, "modulation"), (2, -0.1, "modulation")],
 )
-def test_a_start_beyond_the_formats_is_refused_by_name_and_changes_nothing(field, value, named):
-    backend, fields = FixedBackend(), FIELDS.copy()
+def test_a_start_beyond_the_formats_is_refused_by_name(field, value, named):
+    fields = FIELDS.copy()
     fields[field, 3, 4] = value
-    with pytest.raises(SettingsError, match=f"start's {named}"):
-        solve(backend, replace(PROBLEM, weights=Weights(1, 8, (1, 1, 1))), fields)
-    np.testing.assert_array_equal(solve(backend).fields(), STEP.exact)
+    with pytest.raises(FormatError, match=f"start's {named}"):
+        convert.start_state(fields)
 
 
 @pytest.mark.parametrize(
@@ -90,8 +79,6 @@ def test_a_start_beyond_the_formats_is_refused_by_name_and_changes_nothing(field
     ],
 )
 def test_a_response_beyond_the_formats_is_refused_by_name(response, named):
-    with pytest.raises(SettingsError, match=named):
-        solve(FixedBackend(), replace(PROBLEM, response=response))
     with pytest.raises(SettingsError, match=named):
         stream(FixedBackend(), response=response)
 

@@ -35,22 +35,31 @@ def both(frame, **options):
     ],
     ids=["uint8", "uint16", "float with NaN", "mask", "reference", "settings"],
 )
-def test_a_frame(frame, options):
-    assert_close(*both(frame, **options))
+@pytest.mark.parametrize("start", ["learned", "quadrature"])
+def test_a_frame(frame, options, start):
+    assert_close(*both(frame, start=start, **options))
 
 
-def test_a_stream():
-    with fringetv.Demodulator(backend="fixed") as fixed, fringetv.Demodulator(backend="reference") as reference:
+@pytest.mark.parametrize("start", ["compact", "quadrature"])
+def test_a_stream(start):
+    with (
+        fringetv.Demodulator(backend="fixed", start=start) as fixed,
+        fringetv.Demodulator(backend="reference", start=start) as reference,
+    ):
         for index in range(6):
             frame = patterns.fringes(PATTERN.phase + 0.7 * index, period=7, seed=index).frame
             assert_close(fixed.process(frame), reference.process(frame))
 
 
 @pytest.mark.parametrize("name", ["fast disc", "entering block"])
-def test_a_moving_stream_as_a_whole(name):
+@pytest.mark.parametrize("start", ["compact", "quadrature"])
+def test_a_moving_stream_as_a_whole(name, start):
     """Each backend tracks for itself. The frames are cropped, for speed."""
     squares, disputed = [], []
-    with fringetv.Demodulator(backend="fixed") as fixed, fringetv.Demodulator(backend="reference") as reference:
+    with (
+        fringetv.Demodulator(backend="fixed", start=start) as fixed,
+        fringetv.Demodulator(backend="reference", start=start) as reference,
+    ):
         for pattern in films.FILMS[name](films.camera()):
             ours, theirs = (each.process(pattern.frame[40:160, 50:210]) for each in (fixed, reference))
             squares.append(np.mean((ours.phase - theirs.phase)[ours.valid & theirs.valid] ** 2))

@@ -5,11 +5,11 @@ import sys
 
 import numpy as np
 import pytest
+from fringetv._learned import network
+from fringetv._learned.planes import planes_of
 from scipy import ndimage
 
 import fringetv
-from fringetv._learned import network
-from fringetv._learned.planes import planes_of
 from fringetv_reference import fourier, patterns
 from fringetv_reference.operators import wrap
 from fringetv_reference.scenes import SCENES

@@ -2,9 +2,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fringetv_reference.turns.unwrap import TILE, unwrap
 from fringetv_reference.operators import wrap
 from fringetv_reference.patterns import disc, dome
+from fringetv_reference.turns.unwrap import TILE, unwrap
 
 SHAPE = (120, 160)
 Y, X = np.indices(SHAPE)

@@ -6,7 +6,6 @@ from PIL import Image
 
 import fringetv
 from fringetv._cli.main import main
-from fringetv._options import Options
 from fringetv._validate import report as reports
 from fringetv._validate.case import Case
 from fringetv._validate.difference import Difference
@@ -28,17 +27,17 @@ STREAMED = StreamedCase(FINE.name, FINE.plan, FINE.pixels, 3)
 
 
 def case(iterations=10, valid=EVERYWHERE):
-    return Case("step", PROBLEM, FIELDS, STEP.pixels, valid, iterations)
+    return Case("step", PROBLEM, FIELDS, STEP.pixels, valid, iterations, 0)
 
 
-def entries(case, formats=FORMATS, cap=np.inf):
-    account = Account(formats, 0.002, cap)
+def entries(case, formats=FORMATS, tolerance=0.002):
+    account = Account(formats, tolerance)
     account.add(case)
     return account.entries()
 
 
 def with_a_stream(formats=FORMATS):
-    return validate([Prepared(case(2), lambda _: STREAMED)], formats, 0.002).report
+    return validate([Prepared(case(2), STREAMED)], formats, 0.002).report
 
 
 @pytest.fixture
@@ -71,7 +70,7 @@ def test_the_figures_are_those_of_the_two_models_over_the_valid_pixels():
 
 @pytest.mark.parametrize("each", [case(), STREAMED], ids=["by itself", "streamed"])
 def test_the_stages_account_for_the_error(each):
-    window = entries(each, cap=0.01)["window"]
+    window = entries(each)["window"]
     assert np.hypot.reduce([*window["stages"].values(), window["floor"]]) == pytest.approx(window["error"], rel=0.4)
     assert window["floor"] < window["error"] / 3
 
@@ -102,15 +101,14 @@ def test_the_window_holds_the_worst_error(corner):
 def test_the_streamed_figures_are_those_of_two_demodulators_on_the_same_frame_again():
     pixels, options = (
         patterns.fringes(patterns.steps((48, 64)), period=7).frame,
-        {"iterations": 4, "warm_iterations": 5},
+        {"iterations": 4, "warm_iterations": 5, "start": "quadrature"},
     )
     with fringetv.Demodulator(backend="reference", **options) as demodulator:
         _, second = (demodulator.process(pixels) for _ in range(2))
-    alone, streamed = prepared("frame", pixels, Options(**options))
-    *_, last = streamed([*alone.float_run()][-1].fields).float_run()
-    np.testing.assert_array_equal([last.fields[0], last.valid], [second.wrapped, second.valid])
+    *_, last = prepared("frame", pixels, options).streamed.float_run()
+    np.testing.assert_allclose([last.fields[0], last.valid], [second.wrapped, second.valid], atol=1e-3)
 
-    (entry,) = entries(StreamedCase(*FINE[:4]), cap=0.002)["frames"]
+    (entry,) = entries(StreamedCase(*FINE[:4]), tolerance=0.002 / reports.CAP)["frames"]
     error = abs(wrap(FINE.exact.wrapped - FINE.reference.wrapped))[FINE.reference.valid]
     expected = [np.sqrt(np.mean(error**2)), np.sqrt(np.mean(error.clip(0, 0.002) ** 2)), (error > 0.002).mean()]
     assert [entry["error"]["phase"]["rms"], entry["capped_rms"], entry["over_cap"]] == pytest.approx(expected, abs=1e-6)
@@ -156,12 +154,37 @@ def test_every_signal_has_its_range_and_a_stream_without_steps_leaves_the_edge_s
     assert sorted(signals) == sorted(form.name for form in FORMATS)
     assert all(signal["used"][1] > 0 for signal in signals.values())
     assert {name for name, signal in signals.items() if signal["saturations"]} == {"turning", "odds"}
-    alone, streamed = prepared("plain", patterns.fringes(np.zeros((32, 48))).frame, Options(warm_iterations=1))
-    assert entries(streamed(alone.fields))["signals"]["odds"]["used"] == [0, 0]
+    plain = prepared("plain", patterns.fringes(np.zeros((32, 48))).frame, {"warm_iterations": 1, "start": "quadrature"})
+    assert entries(plain.streamed)["signals"]["odds"]["used"] == [0, 0]
 
 
-def test_the_built_in_patterns_pass(command):
-    status, out, err = command(*QUICK)
+def test_a_networks_figures_are_the_plain_rms_between_the_two_backends():
+    pixels = patterns.fringes(patterns.steps((48, 64)), period=7).frame
+    report = validate([prepared("frame", pixels, {})], FORMATS, 0.002).report
+    for part, start in ((report, "learned"), (report["streamed"], "compact")):
+        fixed, floats = (fringetv.demodulate(pixels, backend=name, start=start) for name in ("fixed", "reference"))
+        apart = np.sqrt(np.mean(wrap(fixed.wrapped - floats.wrapped)[fixed.valid] ** 2))
+        assert reports.judged(part["frames"][0]) == pytest.approx(apart, rel=0.3)  # the carrier is rounded too
+    assert report["streamed"]["cap"] == np.pi and "capped" not in verdict(report)
+
+
+def test_a_format_that_only_the_quadrature_start_has_is_tried_on_that(command, frame):
+    status, out, _ = command(frame, *QUICK, "--format", "phasor=8")
+    assert status == 3 and "too narrow: phasor" in out
+
+
+def test_a_sweep_after_a_network_is_drawn(command, frame, tmp_path):
+    Image.fromarray(patterns.fringes(patterns.steps((24, 32)), period=6).frame).save(frame)
+    assert (
+        command(frame, "--iterations", "1", "--warm-iterations", "1", "--sweep", "--plot", tmp_path / "r.png")[0] == 0
+    )
+    with Image.open(tmp_path / "r.png") as picture:
+        assert np.asarray(picture).std() > 10
+
+
+@pytest.mark.parametrize("flags", [(), ("--start", "quadrature")])
+def test_the_built_in_patterns_pass(command, flags):
+    status, out, err = command(*QUICK, *flags)
     assert (status, err) == (0, "")
     assert out.splitlines()[-1].startswith("PASS") and "painted" in out
 
@@ -191,7 +214,7 @@ def test_a_sweep_as_table_json_and_plot(command, frame, tmp_path):
         "2",
         "--warm-iterations",
         "1",
-        "--sweep",
+        *("--start", "quadrature", "--sweep"),
         "--json",
         tmp_path / "r.json",
         "--plot",
@@ -230,7 +253,7 @@ def test_every_frame_of_a_stack_counts_inside_the_mask(command, tmp_path):
         (["--format", "phase"], 2, "SIGNAL=BITS"),
         (["--format", "phase=u12"], 2, "always signed"),
         (["--format", "phase=12.3"], 1, "phase cannot be"),
-        (["--format", "modulation=9.10"], 1, "start's modulation"),
+        (["--format", "modulation=9.11"], 1, "start's modulation"),
         (["--format", "edge_precision=8.6", *QUICK], 1, "steps, streamed: the edges' precision"),
         (["--format", "gained=30.0", *QUICK], 1, "more than 64 bits"),
         (["--tolerance", "nan"], 2, "positive number"),

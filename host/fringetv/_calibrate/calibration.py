@@ -23,6 +23,7 @@ from fringetv_reference.network.stages import NetworkPlan
 from fringetv_reference.problem import Weights
 from fringetv_reference.start.gain import Exposure, gain
 from fringetv_reference.start.plan import CELL, Lock, Plan
+from fringetv_reference.turns.lattice import Samples
 
 RUNS = 512  # give the modulation to 3% and the noise to 6%, and the weights' steps are a factor of two
 CLIPPED_ROWS = 64  # are searched for pixels above the level of clipping: at 640×480, strays are 40 of theirs
@@ -70,6 +71,7 @@ class Calibration:
     mask: np.ndarray  # where the reference does, too
     setting: Setting  # these and the rest are the first frame's
     nodes: np.ndarray  # the smooth surface above the carrier, as `Plan.nodes`
+    samples: Samples  # of a rough phase, with its steps
     spacing: Spacing
     exposure: Exposure | None
     band_noise: float  # over the modulation

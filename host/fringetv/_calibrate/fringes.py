@@ -3,16 +3,19 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from fringetv._calibrate.carrier import Carrier
 from fringetv._calibrate.fit import Fit, fit, moments
 from fringetv._calibrate.noise import steady_window
 from fringetv._calibrate.ridges import Ridges
-from fringetv._calibrate.surface import integrate, median_slope, phasor_slopes, robust_blur
+from fringetv._calibrate.surface import commonest, integrate, median_slope, phasor_slopes, robust_blur
 from fringetv._errors import NoFringesError
-from fringetv_reference.grid import Grid, Pair, blur, resample, thinned
+from fringetv_reference.grid import Grid, Pair, blur, resample, scattered, thinned
+from fringetv_reference.operators import wrap
 
 BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5  # in periods: a block's side, the fit's window, the median over slopes
+PAIRS = 4000  # of pixels, from which the carrier is settled
 BURIED = 0.9  # the residual's deviation over the modulation
 STEADY_SHARE = 0.88  # of the modulation, that a window three times as wide keeps
 STEEP_BACKGROUND = 1.1  # modulations per period
@@ -57,10 +60,21 @@ class Fringes:
         frequency = median_slope(thinned(self.slopes), thinned(self.weight)) / (2 * np.pi)
         return frequency.real, frequency.imag
 
-    def flat_frequency(self) -> Pair:
-        leftover, weight = self._fit_slopes()
-        frequency = median_slope(thinned(self.slopes + leftover), thinned(weight)) / (2 * np.pi)
-        return frequency.real, frequency.imag
+    def phase_at(self, y: np.ndarray, x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The surface at those pixels, and the last fit's phase above it."""
+        places = [(each - (self.grid.step - 1) / 2) / self.grid.step for each in (y, x)]
+        return self.surface[y, x], np.angle(ndimage.map_coordinates(self.fit.phasor, places, order=1, mode="nearest"))
+
+    def flat_slope(self, usable: np.ndarray) -> complex:
+        """The phase's, above the carrier, in the frame's flat parts. It comes from its rises over about a period."""
+        chosen = np.flatnonzero(usable & self.grid.repeat(self.trusted()))
+        y, x = np.divmod(chosen[scattered(len(chosen), PAIRS)], usable.shape[1])
+        length, slopes = max(min(round(self.period), min(usable.shape) // 3), 1), []
+        for down, right in ((0, length), (length, 0)):
+            paired = np.pad(usable, ((0, down), (0, right)))[y + down, x + right]
+            one, other = (self.phase_at(y[paired] + down * end, x[paired] + right * end) for end in (0, 1))
+            slopes.append(commonest(other[0] - one[0] + wrap(other[1] - one[1])) / length)
+        return complex(*slopes)
 
     def typical(self, values: np.ndarray) -> float:
         """The median over the blocks that hold data."""

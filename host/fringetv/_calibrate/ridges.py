@@ -17,6 +17,7 @@ FEWEST_HOPS = 10  # along an axis, so that slow fringes still give a field of fr
 SAMPLES_PER_PERIOD = 8  # slower fringes are binned to this, which still resolves three times their frequency
 SLOWEST = 1.3  # periods in a tile; slower waves cannot be told from its background
 PURE_SHARE = 0.4  # of the tiles; in a texture, fewer hold a single wave by chance
+OUTLINE = 0.2  # of the strong waves' amplitude: an outline passes for a wave that faint, and a round one runs every way
 CLEAR = 25  # a peak this many times the noise's power is no accident
 
 
@@ -78,7 +79,8 @@ def find_ridges(image: np.ndarray, usable: np.ndarray, sideband: Pair) -> Ridges
     frequency, amplitude, noise, clear, free, pure = (np.concatenate(parts).reshape(len(tops), -1) for parts in found)
     rows, columns = ((at + length / 2) * binning.step - 0.5 for at, length in zip((tops, lefts), tile, strict=True))
     lit = amplitude > 0.05 * amplitude.max()
-    closed = bool(pure[lit].sum() > PURE_SHARE * lit.sum()) and run_every_way(free[pure & lit])
+    closed = bool(np.count_nonzero(pure[lit]) > PURE_SHARE * lit.sum())
+    closed = closed and run_every_way(free[lit & (pure > OUTLINE * np.quantile(pure[lit], 0.9))])
     return Ridges(rows, columns, frequency / binning.step, amplitude, noise * binning.step, clear, closed)
 
 
@@ -109,6 +111,7 @@ class _TileSpectra:
         self._beside = np.flatnonzero((abs(ratio) >= 0.8) & (abs(ratio) <= max(2.5, 5 / side / abs(centre))))
 
     def analyse(self, tiles: np.ndarray, cover: np.ndarray) -> tuple[np.ndarray, ...]:
+        """Four of the `Ridges`' entries; then the strongest wave's frequency, and its size if it is pure."""
         flat = tiles.reshape(len(tiles), 1, -1)
         detrended = (flat - flat @ self._trend @ self._terms).reshape(tiles.shape)
         window = self._window * cover
@@ -128,7 +131,14 @@ class _TileSpectra:
         free, strongest, free_summit = self._peak(power, (listed * self._fast).argmax(axis=1))
         # A pure tone's peak holds about a third of the power under this window; an edge's or noise's, far less.
         pure = covered & free_summit & (strongest > 0.12 * listed.sum(axis=1)) & (abs(free) * self._side > 2)
-        return frequency, amplitude, noise, covered & summit & (peak > CLEAR * floor), free, pure
+        return (
+            frequency,
+            amplitude,
+            noise,
+            covered & summit & (peak > CLEAR * floor),
+            free,
+            pure * np.sqrt(strongest) / mass,
+        )
 
     def _peak(self, power: np.ndarray, index: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The frequency (by a parabola through the logarithms) and power at each index, and whether it is a summit."""

@@ -24,8 +24,10 @@ from fringetv._options import Options
 from fringetv_reference.grid import Grid, Pair, fill, resample
 from fringetv_reference.network.layers import Network
 from fringetv_reference.network.view import View
+from fringetv_reference.operators import wrap
 from fringetv_reference.start import masks
 from fringetv_reference.start.plan import CELL
+from fringetv_reference.turns import lattice
 
 
 class Findings:
@@ -48,6 +50,7 @@ class Findings:
     sensor_noise: float
     spacing: Spacing
     nodes: np.ndarray
+    samples: lattice.Samples
 
     def __init__(self, frame: np.ndarray, options: Options, given: Carrier | None, before: Sequence[Pair]) -> None:
         self.frame, self.options, self.given, self.before = frame, options, given, before
@@ -138,16 +141,20 @@ def refuse_what_has_no_carrier(found: Findings) -> None:
 
 
 def settle_the_carrier(found: Findings) -> None:
-    """And the surface above it, at the nodes of the coarse ω."""
+    """And the phase above it, on the coarse copy."""
     fringes, shape, sign, tilt = found.fringes, found.frame.shape, 1, 0j
     if found.given is None:
         fitted = complex(*found.carrier.frequency)
-        found.carrier, sign = reported(fringes.flat_frequency(), found.before, shape)
+        flat = fitted + fringes.flat_slope(found.usable) / (2 * np.pi)
+        found.carrier, sign = reported((flat.real, flat.imag), found.before, shape)
         tilt = 2 * np.pi * (sign * fitted - complex(*found.carrier.frequency))
         if found.rival and not found.before:
             warn_of_rival(found.carrier.frequency, found.rival)
     ys, xs = ((np.arange(math.ceil(size / CELL) + 2) - 0.5) * CELL for size in shape)
     nodes = sign * resample(fringes.surface, ys, xs, extrapolate=True) + tilt.real * xs + tilt.imag * ys[:, None]
+    y, x = np.divmod(lattice.indices(shape), shape[1])
+    phase = sign * np.add(*fringes.phase_at(y, x)) + tilt.real * x + tilt.imag * y
+    found.samples = lattice.Samples(lattice.fixed(wrap(phase)).astype(np.int16), found.seen[y[0], x[0]])
     spacing = _spacing(fringes)
     found.nodes, found.spacing = nodes.astype(np.float32), spacing._replace(frequency=sign * spacing.frequency)
 
@@ -190,6 +197,7 @@ def calibrate(
         mask=found.mask,
         setting=Setting(units, fringes.period, noise, modulation * units.span, found.shadow_level),
         nodes=found.nodes,
+        samples=found.samples,
         spacing=found.spacing,
         exposure=exposure_of(found.frame, found.shown, found.spacing),
         band_noise=band_noise,

@@ -32,6 +32,18 @@ def median_slope(slopes: np.ndarray, weight: np.ndarray) -> complex:
     return complex(centre)
 
 
+def commonest(values: np.ndarray) -> float:
+    """The peak of their density that is nearest to the median. Outliers on one side move a median, but not this."""
+    if not len(values):
+        return 0.0
+    centre = float(np.median(values))
+    for _ in range(10):
+        distances = abs(values - centre)
+        weights = np.exp(-0.5 * (distances / (4 * np.quantile(distances, 0.25) + 1e-6)) ** 2)
+        centre = float(np.average(values, weights=weights + 1e-30))
+    return centre
+
+
 def phasor_slopes(phasor: np.ndarray, grid: Grid, coarse: Grid) -> tuple[np.ndarray, np.ndarray]:
     """The slopes of a phasor's angle on `coarse`, a grid over the blocks of `grid`, and the weight of each."""
     parts = []

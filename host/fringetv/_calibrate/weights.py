@@ -8,7 +8,7 @@ from fringetv_reference.problem import STIFFEST, Weights
 
 
 def choose_weights(options: Options, noise: float, steered: bool) -> Weights:
-    """A network weighs each pixel by the noise that it sees, so a `steered` iteration heeds only a noise that is given."""
+    """A network weighs each pixel by itself, so a `steered` iteration heeds only a noise that the user gives."""
     penalty, tv = options.penalty or PENALTY, options.tv_weights or TV_WEIGHTS
     highest = 2 * STIFFEST * penalty * min(tv)
     if options.solver == "streaming" and (options.fidelity or 0) > highest:

@@ -1,4 +1,4 @@
-"""`fringetv demo`: a stepped pattern, by fringetv and by Fourier demodulation."""
+"""`fringetv demo`: steps seen through a lens, by fringetv and by Fourier demodulation."""
 
 import argparse
 import sys
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from fringetv_reference.patterns import Pattern
 
 T = TypeVar("T")
+BLUR = 1.5  # pixels
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_plot_name(arguments.output)
     check_output(arguments.output)
     options = demodulator_options(arguments)
-    pattern = patterns.fringes(patterns.steps(patterns.VGA))
+    pattern = patterns.fringes(patterns.steps(patterns.VGA), blur=BLUR)
     print("Warming up (the first run compiles for a few seconds)...", file=sys.stderr)
     backend = fringetv.demodulate(pattern.frame[:64, :96], **options).backend
 
@@ -51,7 +52,8 @@ def run(arguments: argparse.Namespace) -> int:
     _, their_time = _timed(lambda: next(fourier.demodulations(pattern.frame, pattern.carrier)))
     theirs = fourier.best_demodulation(pattern.frame, pattern.carrier, pattern.total, pattern.lit)
 
-    print(f"A generated 640×480 frame with phase steps; times measured here.\n{'':30}{'RMS error':>12}{'time':>10}")
+    print("A generated 640×480 frame of steps through a lens; times measured here.")
+    print(f"{'':30}{'RMS error':>12}{'time':>10}")
     totals = {f"fringetv ({backend}), no hints": ours, "Fourier, best filter": theirs}
     for (name, total), milliseconds in zip(totals.items(), (our_time, their_time), strict=True):
         print(f"{name:30}{fourier.rms_error(total, pattern.total, pattern.lit):8.4f} rad{milliseconds:7.0f} ms")
@@ -76,7 +78,7 @@ def _comparison(pattern: "Pattern", totals: "dict[str, np.ndarray]") -> "Figure"
     for column, (name, total) in enumerate(totals.items(), 1):
         error = phase_error(total, pattern.total)
         phases = top[column].imshow(pattern.phase + error, vmin=pattern.phase.min(), vmax=pattern.phase.max())
-        errors = bottom[column].imshow(error, cmap="RdBu", vmin=-0.5, vmax=0.5)
+        errors = bottom[column].imshow(error, cmap="RdBu", vmin=-0.25, vmax=0.25)
         top[column].set_title(name)
         bottom[column].set_title(f"error: {error.std():.3f} rad RMS")
         bottom[0].plot(columns, (pattern.phase + error)[row, near], linewidth=1.2, label=name.split()[0].rstrip(","))

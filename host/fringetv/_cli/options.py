@@ -11,12 +11,13 @@ from fringetv._files.reading import raw_layout
 from fringetv._finish.measurement import GEOMETRIES, REMOVALS, Measurement
 from fringetv._options import (
     BACKENDS,
+    COLD_ITERATIONS,
     NETWORK_ITERATIONS,
     PENALTY,
-    QUADRATURE_ITERATIONS,
     SOLVERS,
     STARTS,
     TV_WEIGHTS,
+    WARM_ITERATIONS,
 )
 
 
@@ -43,7 +44,7 @@ def _checked(parse: Callable[[str], Any]) -> Callable[[str], Any]:
     return checked
 
 
-_ITERATIONS = f"(default: {NETWORK_ITERATIONS}, or {QUADRATURE_ITERATIONS} after a quadrature start)"
+_ITERATIONS = f"(default: {NETWORK_ITERATIONS}, or {{}} after a quadrature start)"
 _ESTIMATED = "(default: estimated)"
 _FLAGS: dict[str, dict[str, Any]] = {
     "carrier": {
@@ -62,9 +63,13 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "iterations": {
         "type": int,
         "metavar": "N",
-        "help": f"on a single frame, and on a stream's first; up to a million {_ITERATIONS}",
+        "help": "on a single frame, or a stream's first; up to a million " + _ITERATIONS.format(COLD_ITERATIONS),
     },
-    "warm_iterations": {"type": int, "metavar": "N", "help": f"on each later frame {_ITERATIONS}"},
+    "warm_iterations": {
+        "type": int,
+        "metavar": "N",
+        "help": f"on each later frame {_ITERATIONS.format(WARM_ITERATIONS)}",
+    },
     "fidelity": {
         "type": float,
         "metavar": "LAMBDA",

@@ -10,6 +10,7 @@ from fringetv._backends import golden
 from fringetv._backends.golden import Check
 from fringetv._backends.select import open_backend
 from fringetv._demodulator import Demodulator
+from fringetv._options import WARM_ITERATIONS
 from fringetv._result import ARRAY_FIELDS, Result
 from fringetv_reference import patterns
 
@@ -31,7 +32,7 @@ def run(name: str) -> bool:
             columns = min(columns, accelerator.max_columns)
     dome = HEIGHT * patterns.dome((rows, columns))
     stream = [patterns.fringes(dome + DRIFT * n, period=6, seed=n) for n in range(2)]
-    with Demodulator(backend=name) as demodulator:
+    with _demodulator(name) as demodulator:
         passed &= _report(_stream_checks(name, demodulator, stream))
         print(_speed(demodulator, stream[-1].frame))
     print(f"{name} {'passed' if passed else 'FAILED'} the self-test")
@@ -46,6 +47,11 @@ def _report(checks: Iterator[Check]) -> bool:
     return passed
 
 
+def _demodulator(name: str, start: str | None = None) -> Demodulator:
+    """With a short first frame, since the fixed-point model is slow on a board."""
+    return Demodulator(backend=name, start=start, iterations=WARM_ITERATIONS)
+
+
 def _stream_checks(name: str, demodulator: Demodulator, stream: list[patterns.Pattern]) -> Iterator[Check]:
     rows, columns = stream[0].frame.shape
     labels = [f"{columns}x{rows}, {kind}" for kind in ("first", "streamed")]
@@ -58,7 +64,7 @@ def _stream_checks(name: str, demodulator: Demodulator, stream: list[patterns.Pa
         rms = float(np.sqrt(np.mean((error - turns) ** 2)))
         yield Check(label, rms <= MOST_ERROR, f"{rms:.3f} rad RMS from the true phase")
     if name in HARDWARE:
-        with Demodulator(backend="fixed", start="quadrature") as model:
+        with _demodulator("fixed", "quadrature") as model:
             for label, result, pattern in zip(labels, results, stream, strict=True):
                 yield golden.equal(f"{label}, against fixed", _planes(result), _planes(model.process(pattern.frame)))
 

@@ -26,8 +26,7 @@ class Finisher:
     """Any thread may call its methods. What two of them compute at once comes out the same, so there is no lock.
 
     `before` is the course that the frame was expected to take, and `past` the count of the frame before it. A frame
-    that was calibrated on has no past, and is unwrapped in space. Its median is then brought within half a turn of
-    `level`: an earlier frame's phase at the nodes, or zero.
+    that was `calibrated` on is unwrapped in space, and its median brought within half a turn of the past, or of zero.
     """
 
     def __init__(
@@ -38,16 +37,12 @@ class Finisher:
         outcome: Outcome,
         before: Course,
         past: Count | None,
-        level: np.ndarray | float = 0.0,
+        calibrated: bool,
     ) -> None:
         self.calibration, self.setting, self.outcome = calibration, setting, outcome
-        self._pixels, self._before, self._past, self._level = pixels, before, past, level
+        self._pixels, self._before, self._past, self.calibrated = pixels, before, past, calibrated
         self._followed: tuple[lattice.Coarse, Course] | None = None
         self._count: Count | None = None
-
-    @property
-    def calibrated(self) -> bool:
-        return self._past is None
 
     def result(self, iterations: int, settings: dict[str, Any]) -> Result:
         outcome = self.outcome
@@ -67,7 +62,7 @@ class Finisher:
 
     def track(self) -> Track:
         coarse, course = self._follow()
-        if self._count is None and self._past is not None:
+        if self._count is None and self._past and not self.calibrated:
             self._count = count_turns(coarse, course.surface, self._before.surface, self._past)
         return Track(course, self._count or self._unwrapped()[1])
 
@@ -75,7 +70,7 @@ class Finisher:
         return self._unwrapped()[0] if self.calibrated else self.thinned(1)[0]
 
     def thinned(self, step: int) -> tuple[np.ndarray, np.ndarray]:
-        """`phase` and `valid` at every `step`-th pixel each way of a frame with a past; sooner, if `step` is even."""
+        """`phase` and `valid` at every `step`-th pixel each way of a later frame; sooner, if `step` is even."""
         first = math.gcd(step, CELL // 2)
         (wrapped, valid), count, rest = self.outcome.thinned(first), self.track().count, step // first
         surface, at_nodes = self._surface(first)
@@ -139,7 +134,7 @@ class Finisher:
         phase = unwrap(wrap(self._relief(wrapped, surface, 1)), valid, self.outcome.error())
         phase += surface
         nodes = lattice.indices(phase.shape)[0]
-        offsets, chosen = phase.take(nodes) - self._level, valid.take(nodes)
+        offsets, chosen = phase.take(nodes) - (self._past.phase if self._past else 0), valid.take(nodes)
         phase -= np.float32(TURN * np.rint(np.median(offsets[chosen] if chosen.any() else offsets) / TURN))
         self._count = Count.first(phase.take(nodes), self._follow()[0].measured)
         return phase, self._count

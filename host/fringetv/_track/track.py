@@ -1,6 +1,7 @@
 """What one frame hands to the next."""
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,8 @@ class Course(NamedTuple):
         return cls(nodes, lattice.fixed(nodes)[1 : rows + 1, 1 : columns + 1].ravel(), spacing)
 
 
-class Track(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Track:
     course: Course
     count: Count
 
@@ -54,3 +56,9 @@ def follow(samples: Samples, last: Course, calibration: Calibration) -> tuple[Co
     rises.real, rises.imag = (nodes.take(at + by) - nodes.take(at - by) for by in (1, width))
     slopes = calibration.cell_slopes.take(cells) + rises * (1 / (2 * CELL))
     return coarse, Course.of(nodes, Spacing.of(slopes, last.spacing.period) if slopes.size else last.spacing, shape)
+
+
+def first_course(calibration: Calibration) -> Course:
+    """It stands for a frame before the one that was calibrated on. The calibration's own surface holds steps."""
+    rough = Course.of(calibration.nodes, calibration.spacing, calibration.mask.shape)
+    return follow(calibration.samples, rough, calibration)[1]

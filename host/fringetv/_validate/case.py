@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -37,7 +37,9 @@ class Case:
 
     def cropped(self, rows: slice, columns: slice) -> "Case":
         part = np.s_[..., rows, columns]
-        planes = {name: plane[part] for name, plane in vars(self.problem).items() if isinstance(plane, np.ndarray)}
+        planes: dict[str, Any] = {
+            name: plane[part] for name, plane in vars(self.problem).items() if isinstance(plane, np.ndarray)
+        }
         problem = replace(self.problem, **planes)
         return replace(
             self, problem=problem, fields=self.fields[part], pixels=self.pixels[part], valid=self.valid[part]

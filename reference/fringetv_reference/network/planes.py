@@ -8,6 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from fringetv_reference.network.architecture import CELL, MULTIPLE, NARROW_FRACTION, NARROW_LIMIT
 
@@ -52,7 +53,7 @@ def binned_shape(shape: tuple[int, ...], binning: int) -> tuple[int, int]:
 def _sums(values: np.ndarray, side: int) -> np.ndarray:
     *leading, rows, columns = values.shape
     strips = values.reshape(*leading, rows // side, side, columns).sum(axis=-2, dtype=np.int64)
-    return sum(strips[..., offset::side] for offset in range(side))
+    return strips.reshape(*strips.shape[:-1], -1, side).sum(axis=-1)
 
 
 def binned(levels: np.ndarray, shown: np.ndarray, binning: int) -> tuple[np.ndarray, np.ndarray]:
@@ -71,7 +72,7 @@ def surroundings(values: np.ndarray, shown: np.ndarray) -> Surroundings:
     sums = _sums(np.stack([shown, *values, *(values * values)]), CELL)
     for _ in range(2):
         edged = np.pad(sums, ((0, 0), (len(WINDOW) // 2,) * 2, (0, 0)))
-        sums = sum(tap * edged[:, at : at + sums.shape[1]] for at, tap in enumerate(WINDOW)).swapaxes(1, 2)
+        sums = (sliding_window_view(edged, len(WINDOW), axis=1) @ WINDOW).swapaxes(1, 2)
     count, total, power = np.maximum(sums[0], 1), sums[1:3], sums[3:]
     mean = total // count
     deviation = np.sqrt((power - mean * (2 * total - mean * count)) // count + FLAT**2).astype(np.int64)

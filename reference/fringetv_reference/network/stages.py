@@ -20,8 +20,8 @@ from fringetv_reference.start import masks
 WEIGHTS = Weights(8.0, 4.0, (1.0, 4.0, 4.0))  # with which the networks are trained
 SURELY_UNLIT = -3 << WIDE_FRACTION  # the log-odds of twenty to one, beyond which a network's phase is worth nothing
 
-# The iteration takes the normalised frame in place of the camera's codes. Its g is in units of two deviations, in which a
-# network's words for a and b are the state's own.
+# The iteration takes the normalised frame in place of the camera's codes. Its g is in units of two deviations, in
+# which a network's words for a and b are the state's own.
 G_UNIT = 2 ** (FORMATS.background.fraction - WIDE_FRACTION)
 G_FRACTION, G_ZERO = 11, 1 << CODE.bits - 1  # of a deviation, in such a code; and the code of the mean
 NORMALISED = Response(0, CODE.highest, np.linspace(-G_ZERO, G_ZERO, CURVE_SEGMENTS + 1) / (G_UNIT << G_FRACTION))
@@ -91,7 +91,7 @@ def odds_of(coarse: Coarse, faintest: int | None) -> np.ndarray:
 def angle(phasor: np.ndarray) -> np.ndarray:
     """By the quadrature start's CORDIC, in the format `phase`."""
     x, y = phasor << FORMATS.phasor.fraction - WIDE_FRACTION
-    turned = StartPath(_PATH).polar(np.stack([0 * x, x, y]), np.True_)[0]
+    turned = StartPath(_PATH).polar(np.stack([0 * x, x, y]), np.array(True))[0]
     return turned << FORMATS.phase.fraction - FORMATS.block_phase.fraction
 
 

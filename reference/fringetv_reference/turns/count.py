@@ -1,8 +1,8 @@
 """Count whole turns through time, region by region.
 
-Each node first goes the short way from its own last phase, tilted if the carrier has jumped. That is wrong where a step has passed over it, a shadow has
-left it, or the scene has changed. So the nodes are grouped into patches that agree with each other, and those are
-joined in this order:
+Each node first goes the short way from its own last phase, tilted if the carrier has jumped. That is wrong where a step
+has passed over it, a shadow has left it, or the scene has changed. So the nodes are grouped into patches that agree
+with each other, and those are joined in this order:
 
 1. across tears: borders where the phase is smooth, and a turn has only just come between the sides;
 2. each to its own past, if it moved as one, so that a step can rise through many turns;

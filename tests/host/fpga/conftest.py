@@ -18,9 +18,7 @@ from fringetv._backends.fpga import discovery
 from fringetv._backends.fpga.accelerator import Accelerator
 from fringetv._backends.fpga.backend import FpgaBackend
 from fringetv._backends.sim.device import DESCRIPTION, SimulatedDevice
-from fringetv._calibrate.steps import calibrate
 from fringetv._demodulator import next_plan
-from fringetv._options import Options
 from fringetv_reference import patterns
 
 FIELDS = ("phase", "wrapped", "background", "modulation", "carrier_phase", "valid")
@@ -123,32 +121,25 @@ def whole_board(device, clocks, loop_for_pynq, tmp_path, monkeypatch):
 
 
 def planes(outcome):
-    if hasattr(outcome, "fields"):
-        return [outcome.fields()]
-    whole = outcome.wrapped(), outcome.valid(), outcome.light(), outcome.surface()
-    return [*whole, *outcome.samples(), *outcome.thinned(2)]
+    return [outcome.wrapped(), outcome.valid(), outcome.light(), *outcome.samples(), *outcome.thinned(2)]
 
 
 class Work:
-    """A frame for a backend, by itself or streamed, and the fixed backend's answer."""
+    """A frame for a backend, and the fixed backend's answer."""
 
-    def __init__(self, frame, streamed, iterations=7):
+    def __init__(self, frame, iterations=7):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FallbackWarning)  # of numba, where it is missing
-            self.plan = next_plan([frame])[2] if streamed else None
-        self.begun, self.iterations = calibrate(frame, Options())[1], iterations
+            self.plan = next_plan([frame], start="quadrature")[2]
+        self.pixels, self.iterations = frame, iterations
 
     def __call__(self, backend, iterations=None):
-        iterations = self.iterations if iterations is None else iterations
-        if self.plan is None:
-            return backend.solve(self.begun, iterations)
-        outcome, self.lock = backend.stream(self.begun.pixels, self.plan, iterations)
-        return outcome
+        return backend.run(self.pixels, self.plan, self.iterations if iterations is None else iterations)
 
     def check(self, outcome, iterations=None, on=None):
-        lock = getattr(self, "lock", None)
-        np.testing.assert_equal(planes(outcome), planes(self(on or FixedBackend(), iterations)))
-        assert on or lock == getattr(self, "lock", None)
+        expected = self(on or FixedBackend(), iterations)
+        np.testing.assert_equal(planes(outcome), planes(expected))
+        assert on or outcome.lock == expected.lock
 
 
 def small(seed, shape=(19, 26)):
@@ -158,13 +149,13 @@ def small(seed, shape=(19, 26)):
 @pytest.fixture(scope="session")
 def work():
     """Makes the n-th of some different small frames."""
-    return lambda streamed, n=0, shape=(19, 26): Work(small(n, shape), streamed)
+    return lambda n=0, shape=(19, 26): Work(small(n, shape))
 
 
-@pytest.fixture(params=["single", "streamed"])
-def either(request, work, device):
+@pytest.fixture
+def job(work, device):
     device.hertz = 1e6  # or a small frame would be over before the driver first looks
-    return work(request.param == "streamed")
+    return work()
 
 
 @pytest.fixture(scope="session")

@@ -5,13 +5,13 @@ import sys
 import numpy as np
 import pytest
 
-from fringetv._backends.interface import ArraySnapshot, ArrayStreamed
-from fringetv._backends.plain import PlainBackend
+from fringetv._backends.interface import QuadratureOutcome
 from fringetv._backends.sim.faults import Fault
 from fringetv._cli import self_test
 from fringetv._cli.main import main
 from fringetv._finish import finisher
 from fringetv._options import BACKENDS
+from fringetv_reference import streaming
 
 pytestmark = pytest.mark.xdist_group("sim")
 
@@ -76,7 +76,7 @@ def test_it_finds_an_overlay_of_another_version(doctor, board):
 def test_the_self_test_passes(name, doctor):
     status, text = doctor("--self-test", "--backend", name)
     assert status == 0
-    assert text.count("ok bit-exact") == {"sim": 8, "fixed": 6}.get(name, 0)
+    assert text.count("ok bit-exact") == {"sim": 5, "fixed": 3}.get(name, 0)
     assert re.search(r"\d frames a second", text)
     assert ("clocks a frame" in text) == (name == "sim")
 
@@ -100,7 +100,7 @@ def test_the_self_test_sees_one_wrong_bit(doctor, board, monkeypatch):
     monkeypatch.setattr(board.device, "invalidate", spoil)
     status, text = doctor("--self-test")
     assert status == 1
-    assert text.count("ok bit-exact") == 7
+    assert text.count("ok bit-exact") == 3
     assert re.search(r"streamed, against fixed FAILED \d+ of \d+ values differ", text)  # with the uncertainty nearby
 
 
@@ -110,12 +110,11 @@ def test_the_self_test_sees_the_host_lose_turns(step, kind, doctor, monkeypatch)
     monkeypatch.setattr(finisher, step, lambda *rest: right(*rest) + 2 * np.pi * np.eye(*rest[0].shape, dtype="f4"))
     status, text = doctor("--self-test", "--backend", "fixed")
     assert status == 1
-    assert text.count("ok bit-exact") == 6 and f"{kind} FAILED" in text
+    assert text.count("ok bit-exact") == 3 and f"{kind} FAILED" in text
 
 
 def test_the_self_test_sees_a_float_backend_go_wrong(doctor, monkeypatch):
-    solve = PlainBackend.solve
-    monkeypatch.setattr(PlainBackend, "solve", lambda *rest: ArraySnapshot("reference", solve(*rest).fields() * 1.01))
+    monkeypatch.setattr(streaming, "DAMPING", 0.7)
     status, text = doctor("--self-test", "--backend", "reference")
     assert status == 1
     assert text.endswith("reference FAILED the self-test\n")
@@ -124,8 +123,8 @@ def test_the_self_test_sees_a_float_backend_go_wrong(doctor, monkeypatch):
 @pytest.mark.parametrize("name", ["reference", "fixed"])
 @pytest.mark.parametrize("plane", ["wrapped", "light", "valid"])
 def test_the_self_test_sees_each_plane_of_a_streamed_frame_go_wrong(doctor, monkeypatch, name, plane):
-    read = getattr(ArrayStreamed, plane)
-    monkeypatch.setattr(ArrayStreamed, plane, lambda streamed: read(streamed)[..., ::-1, :])
+    read = getattr(QuadratureOutcome, plane)
+    monkeypatch.setattr(QuadratureOutcome, plane, lambda streamed: read(streamed)[..., ::-1, :])
     status, text = doctor("--self-test", "--backend", name)
     assert status == 1
-    assert text.count("by itself ok") == text.count("streamed FAILED") == 3
+    assert text.count("streamed FAILED") == 3

@@ -13,7 +13,7 @@ import pytest
 
 from fringetv import BackendError, FallbackWarning, SettingsError
 from fringetv._backends.fpga.backend import FpgaBackend
-from fringetv._backends.fpga.snapshot import InDevice
+from fringetv._backends.fpga.outcome import InDevice
 from fringetv._backends.fpga.waiting import POLL_SECONDS, wait_until
 from fringetv._backends.sim.device import DESCRIPTION, SimulatedDevice
 from fringetv._backends.sim.verilated import Timing
@@ -29,22 +29,22 @@ def count_calls(monkeypatch, owner, name):
     return calls
 
 
-def test_a_slow_memory_shows_in_the_clocks_alone(open_on, either):
+def test_a_slow_memory_shows_in_the_clocks_alone(open_on, job):
     clocks = []
     for timing in (Timing(), Timing(latency=150), Timing(bytes_per_clock=3)):
-        either.check(outcome := either(open_on(SimulatedDevice(timing=timing))))
+        job.check(outcome := job(open_on(SimulatedDevice(timing=timing))))
         clocks.append(outcome.notes["clocks"])
     assert clocks[0] + 6 * 150 < clocks[1] and 1.5 * clocks[0] < clocks[2]
 
 
-def test_every_count_of_iterations(backend, either):
+def test_every_count_of_iterations(backend, job):
     for iterations in (1, 3, 4, 6, 12):
-        either.check(either(backend, iterations), iterations)
+        job.check(job(backend, iterations), iterations)
 
 
-def test_a_frame_is_one_command_and_is_in_flight_when_the_call_returns(backend, device, either, monkeypatch):
+def test_a_frame_is_one_command_and_is_in_flight_when_the_call_returns(backend, device, job, monkeypatch):
     writes = count_calls(monkeypatch, device, "write_registers")
-    outcome = either(backend, 30)
+    outcome = job(backend, 30)
     returned = device.monotonic()
     outcome.complete()
     assert len(writes) == 4  # the events' clearing, the job's address, and START
@@ -56,7 +56,7 @@ def test_a_stream_allocates_once_and_copies_out_no_result_that_is_dead(backend, 
         count_calls(monkeypatch, device, "allocate"),
         count_calls(monkeypatch, InDevice, "leave_device"),
     )
-    flushes, frame = count_calls(monkeypatch, device, "flush"), work(True)
+    flushes, frame = count_calls(monkeypatch, device, "flush"), work()
     for _ in range(4):
         outcome = frame(backend)
     frame.check(outcome)
@@ -65,7 +65,7 @@ def test_a_stream_allocates_once_and_copies_out_no_result_that_is_dead(backend, 
 
 
 def test_a_new_mask_reaches_the_fabric(backend, work):
-    frame = work(True)
+    frame = work()
     frame(backend)
     frame.plan = replace(frame.plan, allowed=np.tri(*frame.plan.allowed.shape, dtype=bool))
     frame.check(frame(backend))
@@ -75,7 +75,7 @@ def test_a_new_mask_reaches_the_fabric(backend, work):
     "windows", [Windows(16, (2, 2), (3, 3)), Windows(2, (9, 2), (2, 4)), Windows(2, (2, 3), (2, 128))]
 )
 def test_beyond_the_fabrics_windows_the_host_starts_the_frame_and_says_so_once(windows, backend, work):
-    usual, slow = work(True), work(True)
+    usual, slow = work(), work()
     slow.plan = replace(slow.plan, windows=windows)
     with pytest.warns(FallbackWarning, match="the host starts each frame"):
         outcome = slow(backend)
@@ -90,16 +90,7 @@ def test_beyond_the_fabrics_windows_the_host_starts_the_frame_and_says_so_once(w
 
 @pytest.mark.arm
 def test_results_outlive_their_buffers_a_new_size_and_the_backend(backend, device, work):
-    kinds = [
-        (False, 0),
-        (False, 1),
-        (True, 0),
-        (True, 1),
-        (True, 2),
-        (False, 2),
-        (True, 3, (21, 22)),
-        (False, 0, (21, 22)),
-    ]
+    kinds = [(0,), (1,), (2,), (3,), (3, (21, 22)), (0, (21, 22))]
     kept = [(frame, frame(backend)) for frame in (work(*kind) for kind in kinds)]
     backend.close()
     assert not device.memory.blocks
@@ -108,7 +99,7 @@ def test_results_outlive_their_buffers_a_new_size_and_the_backend(backend, devic
 
 
 def test_results_are_read_on_other_threads_while_the_stream_runs(backend, work):
-    frames = [work(n % 4 > 0, n) for n in range(12)]
+    frames = [work(n) for n in range(12)]
     with ThreadPoolExecutor(3) as pool:
         reads = [pool.submit(frame.check, frame(backend)) for frame in frames]
         backend.close()
@@ -124,74 +115,74 @@ def test_streams_with_other_settings_share_the_device(device, open_on, work):
 
     open_on(device)
     with ThreadPoolExecutor(3) as pool:
-        list(pool.map(replay, [work(True), work(False, 1), work(True, 2, (23, 21))]))
+        list(pool.map(replay, [work(), work(1), work(2, (23, 21))]))
 
 
-def test_a_backend_dropped_unclosed_gives_everything_back(backend, device, either):
+def test_a_backend_dropped_unclosed_gives_everything_back(backend, device, job):
     released = threading.Event()
     dropped = FpgaBackend("sim", backend.accelerator, released.set)
-    outcome = either(dropped)
+    outcome = job(dropped)
     del dropped
     assert released.is_set()
-    either.check(outcome)
+    job.check(outcome)
     del outcome
     gc.collect()
     assert not device.memory.blocks
 
 
-def test_a_closed_backend_refuses(backend, either):
-    either(backend)
+def test_a_closed_backend_refuses(backend, job):
+    job(backend)
     backend.close()
     backend.close()
     with pytest.raises(BackendError, match="closed"):
-        either(backend)
+        job(backend)
 
 
 def test_a_refused_frame_leaves_the_one_in_flight_whole(backend, work):
-    frame = work(True)
-    outcome, pixels, plan = frame(backend), frame.begun.pixels, frame.plan
+    frame = work()
+    outcome, pixels, plan = frame(backend), frame.pixels, frame.plan
     for shape, words in [((2, 1025), "1025 columns, and the overlay holds 1024"), ((65536, 2), "takes 65535")]:
         with pytest.raises(BackendError, match=words):
-            backend.stream(np.zeros(shape, np.uint8), plan, 1)
+            backend.run(np.zeros(shape, np.uint8), plan, 1)
     with pytest.raises(BackendError, match="at most 4294967295 iterations"):
-        backend.stream(pixels, plan, 2**32)
+        backend.run(pixels, plan, 2**32)
     with pytest.raises(SettingsError, match="penalty must be"):
-        backend.stream(pixels, replace(plan, weights=Weights(4, 1000, (1, 2, 2))), 1)
+        backend.run(pixels, replace(plan, weights=Weights(4, 1000, (1, 2, 2))), 1)
     frame.check(outcome)
 
 
 def test_a_frame_whose_buffers_are_under_a_page_stays_below_4_gb(backend, device, work):
-    frame = work(True)
-    assert 2 * frame.begun.pixels.size < 4096  # the bytes of its map
+    frame = work()
+    assert 2 * frame.pixels.size < 4096  # the bytes of its map
     frame.check(frame(backend))
     assert max(device.memory.blocks) < 2**32
 
 
 @pytest.mark.arm
-def test_memory_beyond_the_overlays_addresses_is_refused(backend, device, either):
+def test_memory_beyond_the_overlays_addresses_is_refused(backend, device, job):
     device.memory.base = 2**32 - 4096
     with pytest.raises(BackendError, match="beyond the 32 bits"):
-        either(backend)
+        job(backend)
 
 
-def test_the_driver_keeps_off_another_overlay(backend, device, open_on, either, monkeypatch):
-    in_flight = either(backend, 40)
+def test_the_driver_keeps_off_another_overlay(backend, device, open_on, job, monkeypatch):
+    in_flight = job(backend, 40)
     pynq.Overlay(str(DESCRIPTION), device=device)
     touched = [count_calls(monkeypatch, device, name) for name in ("read_registers", "write_registers")]
-    for call in (in_flight.complete, lambda: either(backend)):
+    for call in (in_flight.complete, lambda: job(backend)):
         with pytest.raises(BackendError, match="another overlay has been loaded"):
             call()
     assert touched == [[], []]
-    either.check(either(open_on(device)))
+    job.check(job(open_on(device)))
 
 
-def test_once_it_knows_how_long_a_frame_takes_the_driver_polls_less(open_on, either, monkeypatch):
+def test_once_it_knows_how_long_a_frame_takes_the_driver_polls_less(open_on, job, monkeypatch):
     device = SimulatedDevice(hertz=2e5)  # so that a small frame lasts as long as a large one does on a board
     backend, took, polls = open_on(device), [], []
     sleeps = count_calls(monkeypatch, device, "sleep")
     for _ in range(2):
         sleeps.clear()
-        either(backend).complete()
+        job(backend).complete()
         took.append(sum(seconds for (seconds,) in sleeps))
         polls.append(len(sleeps))
     assert polls[1] < polls[0] / 4

@@ -11,7 +11,7 @@ import pytest
 
 import fringetv
 from fringetv import FallbackWarning
-from fringetv._backends.fpga.snapshot import InDevice
+from fringetv._backends.fpga.outcome import InDevice
 from fringetv._backends.select import find_cpu, open_backend
 from fringetv._backends.sim.faults import Fault
 from fringetv_reference import patterns
@@ -30,14 +30,14 @@ def one_warning(words):
 def on_cpu(frames, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FallbackWarning)  # of numba, where it is missing
-        with fringetv.Demodulator(backend="cpu", **options) as demodulator:
+        with fringetv.Demodulator(backend="cpu", start="quadrature", **options) as demodulator:
             return [demodulator.process(frame) for frame in frames]
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.arm
 def test_a_sound_board_is_taken_in_silence(board, frames, assert_same):
-    with fringetv.Demodulator() as found, fringetv.Demodulator(backend="fixed") as expected:
+    with fringetv.Demodulator() as found, fringetv.Demodulator(backend="fixed", start="quadrature") as expected:
         pairs = [(found.process(frame), expected.process(frame)) for frame in frames]
     for result, exact in pairs:
         assert result.backend == "fpga"
@@ -45,12 +45,12 @@ def test_a_sound_board_is_taken_in_silence(board, frames, assert_same):
         assert_same(result, exact)
 
 
-def test_standing_ready_to_fall_back_copies_no_frame_out(board, either, monkeypatch):
+def test_standing_ready_to_fall_back_copies_no_frame_out(board, job, monkeypatch):
     monkeypatch.setattr(InDevice, "leave_device", lambda _: pytest.fail("the host copied a result"))
     with closing(open_backend("auto")) as backend:
         for _ in range(6):
-            either(backend)
-        assert either(backend).backend == "fpga"
+            job(backend)
+        assert job(backend).backend == "fpga"
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_a_fault_in_the_first_frame_gives_just_the_cpus_stream(fault, beat, word
     board.device.faults.arm(fault, beat=beat)
     with one_warning(words), fringetv.Demodulator() as demodulator:
         results = [demodulator.process(frame) for frame in frames]
-        assert len(board.device.memory.blocks) == (fault is Fault.READ_STALL)  # which the engine may still use
+        assert len(board.device.memory.blocks) == 4 * (fault is Fault.READ_STALL)  # the engine may use them
     for result, expected in zip(results, on_cpu(frames), strict=True):
         assert result.backend == "cpu"
         assert "clocks" not in result.settings
@@ -76,23 +76,23 @@ def test_a_fault_in_the_first_frame_gives_just_the_cpus_stream(fault, beat, word
 
 
 @pytest.mark.parametrize("found_by", ["next frame", "reader", "other threads", "close"])
-def test_a_failed_frame_is_done_again_on_the_cpu(found_by, board, either):
+def test_a_failed_frame_is_done_again_on_the_cpu(found_by, board, job):
     with closing(find_cpu()[0]) as cpu:
         with one_warning("a write with an error"), closing(open_backend("auto")) as backend:
-            good = either(backend)
+            good = job(backend)
             assert good.backend == "fpga"
-            either.check(good)
+            job.check(good)
             board.device.faults.arm(Fault.WRITE_ERROR, beat=1900)
-            redone = either(backend)
+            redone = job(backend)
             if found_by == "next frame":
-                either.check(either(backend), on=cpu)
+                job.check(job(backend), on=cpu)
             elif found_by == "reader":
-                either.check(redone, on=cpu)
+                job.check(redone, on=cpu)
             elif found_by == "other threads":
                 with ThreadPoolExecutor(3) as pool:
                     assert list(pool.map(lambda _: redone.backend, range(3))) == ["cpu"] * 3
         assert redone.backend == "cpu"
-        either.check(redone, on=cpu)
+        job.check(redone, on=cpu)
 
 
 @pytest.mark.arm
@@ -115,18 +115,18 @@ def test_what_the_engine_cannot_hold_goes_to_the_cpu(shape, options, words, boar
     frame = patterns.fringes(patterns.steps(shape), period=6).frame
     with one_warning(words):
         result = fringetv.demodulate(frame, **options)
-    assert_same(result, *on_cpu([frame], start="learned", **options))
+    assert_same(result, *on_cpu([frame], **options))
 
 
-def test_a_warning_made_an_error_loses_no_frame(board, either):
+def test_a_warning_made_an_error_loses_no_frame(board, job):
     with closing(open_backend("auto")) as backend, closing(find_cpu()[0]) as cpu:
         board.device.faults.arm(Fault.READ_ERROR, beat=1900)
-        outcome = either(backend)
+        outcome = job(backend)
         with warnings.catch_warnings():
             warnings.simplefilter("error")
             with pytest.raises(FallbackWarning):
                 outcome.notes  # noqa: B018
-            either.check(outcome, on=cpu)
+            job.check(outcome, on=cpu)
 
 
 @pytest.mark.arm

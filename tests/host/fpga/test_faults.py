@@ -25,82 +25,82 @@ EARLY, LATE = 100, 1900  # beats of a small frame: before a stream's start has e
 
 @pytest.mark.parametrize("beat", [EARLY, LATE])
 @pytest.mark.parametrize("fault", WORDS)
-def test_a_failed_frame_spoils_neither_the_last_nor_the_next(fault, beat, backend, device, either):
-    before = either(backend)
+def test_a_failed_frame_spoils_neither_the_last_nor_the_next(fault, beat, backend, device, job):
+    before = job(backend)
     before.complete()
     device.faults.arm(fault, beat=beat)
     with pytest.raises(BackendError, match=WORDS[fault]):
-        either(backend).complete()
-    either.check(either(backend))
-    either.check(before)
+        job(backend).complete()
+    job.check(job(backend))
+    job.check(before)
 
 
 def test_every_reading_of_a_failed_frame_raises(backend, device, work):
     device.hertz = 1e6
     device.faults.arm(Fault.WRITE_ERROR, beat=LATE)
-    failed = work(True)(backend)
+    failed = work()(backend)
     for read in (failed.wrapped, failed.wrapped, failed.valid, failed.light, failed.samples, lambda: failed.notes):
         with pytest.raises(BackendError, match="a write with an error"):
             read()
 
 
 @pytest.mark.parametrize("closing_it", [False, True])
-def test_a_fault_that_nobody_read_is_raised_by_the_next_call(closing_it, backend, device, either):
+def test_a_fault_that_nobody_read_is_raised_by_the_next_call(closing_it, backend, device, job):
     device.faults.arm(Fault.READ_ERROR, beat=LATE)
-    either(backend)
-    call = backend.close if closing_it else lambda: either(backend)
+    job(backend)
+    call = backend.close if closing_it else lambda: job(backend)
     with pytest.raises(BackendError, match="a read with an error"):
         call()
     call()
 
 
-def test_one_streams_fault_is_not_anothers(device, open_on, either):
+def test_one_streams_fault_is_not_anothers(device, open_on, job):
     unlucky, other = open_on(device), open_on(device)
     device.faults.arm(Fault.READ_ERROR, beat=LATE)
-    failed = either(unlucky)
-    either.check(either(other))
+    failed = job(unlucky)
+    job.check(job(other))
     with pytest.raises(BackendError, match="a read with an error"):
         failed.complete()
 
 
-def test_a_fault_does_not_hide_the_callers_exception(backend, device, either):
+def test_a_fault_does_not_hide_the_callers_exception(backend, device, job):
     device.faults.arm(Fault.READ_ERROR, beat=LATE)
     with pytest.raises(ZeroDivisionError), closing(backend):
-        either(backend)
+        job(backend)
         raise ZeroDivisionError
 
 
 @pytest.mark.parametrize("call", ["flush", "invalidate"])
-def test_an_exception_from_pynq_becomes_a_backend_error(call, backend, device, either, monkeypatch):
+def test_an_exception_from_pynq_becomes_a_backend_error(call, backend, device, job, monkeypatch):
     def refuse(*_):
         raise RuntimeError("Buffer Flush Failed:\nno")
 
     with monkeypatch.context() as patch, pytest.raises(BackendError, match="Buffer Flush Failed: no"):
         patch.setattr(device, call, refuse)
-        either(backend).complete()
-    either.check(either(backend))
+        job(backend).complete()
+    job.check(job(backend))
 
 
 @pytest.mark.parametrize("after", range(5))
 def test_a_failed_allocation_frees_the_others(after, backend, device, work):
-    frame = work(True)
+    frame = work()
     device.faults.arm(Fault.NO_MEMORY, after=after)
     with pytest.raises(BackendError, match=r"cannot allocate .* contiguous memory .* close other streams"):
         frame(backend)
-    assert len(device.memory.blocks) == min(after, 1)  # the state serves single frames too
+    assert not device.memory.blocks
     frame.check(frame(backend))
 
 
-def test_an_overlay_of_another_version_is_not_written_to(device, open_on, either, monkeypatch):
+def test_an_overlay_of_another_version_is_not_written_to(device, open_on, job, monkeypatch):
     device.faults.arm(Fault.WRONG_ID)
     with monkeypatch.context() as patch, pytest.raises(BackendError, match=r"another version .* build the overlay"):
         patch.setattr(device, "write_registers", lambda *_: pytest.fail("a register was written"))
         open_on(device)
-    either.check(either(open_on(device)))
+    job.check(job(open_on(device)))
 
 
 def test_an_engine_that_will_not_stop_keeps_its_buffers_until_a_reload(backend, device, open_on, work):
-    frame = work(True)
+    frame = work()
     device.faults.arm(Fault.WRITE_STALL, beat=LATE)
     with pytest.raises(BackendError, match="the next frame will load the overlay anew"):
         frame(backend).complete()
@@ -113,18 +113,21 @@ def test_demodulate_raises_and_the_next_call_works(board, frames, assert_same):
     board.device.faults.arm(Fault.WRITE_ERROR, beat=9000)
     with pytest.raises(BackendError, match="a write with an error"):
         fringetv.demodulate(frames[0], backend="fpga")
-    assert_same(fringetv.demodulate(frames[0], backend="fpga"), fringetv.demodulate(frames[0], backend="fixed"))
+    assert_same(
+        fringetv.demodulate(frames[0], backend="fpga"),
+        fringetv.demodulate(frames[0], backend="fixed", start="quadrature"),
+    )
 
 
 def test_a_demodulator_raises_and_then_starts_anew(board, frames, assert_same):
     with fringetv.Demodulator(backend="fpga") as demodulator:
-        board.device.faults.arm(Fault.WRITE_ERROR)
+        board.device.faults.arm(Fault.WRITE_ERROR, beat=9000)  # once the start has ended
         demodulator.process(frames[0])
         with pytest.raises(BackendError, match="a write with an error"):
             demodulator.process(frames[1])
         result = demodulator.process(frames[1])
     assert result.backend == "fpga"
-    with fringetv.Demodulator(backend="fixed") as model:
+    with fringetv.Demodulator(backend="fixed", start="quadrature") as model:
         model.process(frames[0])
         model.restart()
         assert_same(result, model.process(frames[1]))
@@ -156,21 +159,21 @@ def interrupt(device, monkeypatch):
 
 
 @pytest.mark.parametrize("waiting_in", ["reading", "the next frame"])
-def test_ctrl_c_in_mid_frame_loses_no_frame(waiting_in, backend, either, interrupt):
-    first = either(backend, 40)
+def test_ctrl_c_in_mid_frame_loses_no_frame(waiting_in, backend, job, interrupt):
+    first = job(backend, 40)
     interrupt.arm()
     with pytest.raises(KeyboardInterrupt):
-        first.complete() if waiting_in == "reading" else either(backend)
+        first.complete() if waiting_in == "reading" else job(backend)
     interrupt.resume()
-    either.check(either(backend))
-    either.check(first, 40)
+    job.check(job(backend))
+    job.check(first, 40)
 
 
 @pytest.mark.parametrize("waiting_in", ["reading", "close"])
-def test_closing_after_ctrl_c_stops_a_long_frame(waiting_in, backend, device, open_on, either, interrupt, monkeypatch):
+def test_closing_after_ctrl_c_stops_a_long_frame(waiting_in, backend, device, open_on, job, interrupt, monkeypatch):
     monkeypatch.setattr(accelerator, "GRACE_SECONDS", 0.01)
     with pytest.raises(KeyboardInterrupt), closing(backend):
-        outcome = either(backend, 10**6)
+        outcome = job(backend, 10**6)
         interrupt.arm()
         if waiting_in == "reading":
             outcome.complete()
@@ -178,7 +181,7 @@ def test_closing_after_ctrl_c_stops_a_long_frame(waiting_in, backend, device, op
     with pytest.raises(BackendError, match="abandoned after an interrupt"):
         outcome.complete()
     interrupt.resume()
-    either.check(either(open_on(device)))
+    job.check(job(open_on(device)))
 
 
 @pytest.mark.parametrize("name", ["fpga", "auto"])
@@ -188,7 +191,10 @@ def test_ctrl_c_reaches_the_user(name, board, frames, interrupt, assert_same, mo
     with pytest.raises(KeyboardInterrupt):
         fringetv.demodulate(frames[0], backend=name)
     interrupt.resume()
-    assert_same(fringetv.demodulate(frames[0], backend=name), fringetv.demodulate(frames[0], backend="fixed"))
+    assert_same(
+        fringetv.demodulate(frames[0], backend=name),
+        fringetv.demodulate(frames[0], backend="fixed", start="quadrature"),
+    )
 
 
 def test_a_frame_begun_after_ctrl_c_runs_to_its_end(frames, assert_same, monkeypatch):
@@ -197,7 +203,7 @@ def test_a_frame_begun_after_ctrl_c_runs_to_its_end(frames, assert_same, monkeyp
         raise KeyboardInterrupt
     except KeyboardInterrupt:
         result = fringetv.demodulate(frames[0], backend="sim")
-    assert_same(result, fringetv.demodulate(frames[0], backend="fixed"))
+    assert_same(result, fringetv.demodulate(frames[0], backend="fixed", start="quadrature"))
 
 
 ENDS_IN_MID_FRAME = """

@@ -157,7 +157,7 @@ def test_an_overlay_is_used_only_once_it_has_passed_the_golden_vectors(whole_boa
     names.clear()
     for _ in range(2):
         assert fringetv.demodulate(frames[0], iterations=3).backend == "fpga"
-    assert len(names) == len(set(names)) == 6
+    assert len(names) == len(set(names)) == 3
 
     os.utime(whole_board.bit, ns=(1, 1))
     spoil(whole_board.device, monkeypatch)

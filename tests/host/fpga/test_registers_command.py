@@ -40,7 +40,7 @@ def test_the_engine_runs_from_the_printed_values_and_the_image(saved, frames, de
         buffer.invalidate()
         assert engine.read(Common.STATUS) == EngineStatus.DONE | EngineStatus.MEASURED
         wrapped, valid = parts["RADIANS"].view("<f4").copy(), valid_of(parts["WORDS"].view("<u4"))
-    with fringetv.Demodulator(backend="fixed") as demodulator:
+    with fringetv.Demodulator(backend="fixed", start="quadrature") as demodulator:
         expected = [demodulator.process(frames[0]) for _ in range(2)][-1]
     assert np.std(wrapped - expected.wrapped.ravel()) < 0.002  # the command calibrates on the cpu backend
     np.testing.assert_array_equal(valid, expected.valid.ravel())
@@ -50,6 +50,7 @@ def test_the_engine_runs_from_the_printed_values_and_the_image(saved, frames, de
     ("words", "complaint"),
     [
         ("float.npy --video 3", "float.npy: the hardware takes 8- or 16-bit codes"),
+        ("frame.npy --video 3 --start compact", "only the quadrature start"),
         ("frame.npy --engine 0", "--engine needs --image"),
         ("frame.npy --engine 0 --image frame.npy", "this is an input"),
         ("frame.npy --video 3 --mask frame.npy", "--mask goes with --engine"),

@@ -43,8 +43,8 @@ CASES = {
 def test_a_single_frame(case, assert_same):
     frame, options = CASES[case]()
     result = fringetv.demodulate(frame, backend="sim", **options)
-    assert result.backend == "sim"
-    assert_same(result, fringetv.demodulate(frame, backend="fixed", **options))
+    assert (result.backend, result.settings["start"]) == ("sim", "quadrature")
+    assert_same(result, fringetv.demodulate(frame, backend="fixed", start="quadrature", **options))
     assert not shared_accelerator().device.memory.blocks
 
 
@@ -52,7 +52,7 @@ def test_a_stream_with_a_new_carrier_and_a_new_size(frames, assert_same):
     recording = [*frames, *(scene((31, 45), degrees=60, seed=n) for n in range(2)), scene((27, 38)), scene((27, 38))]
     results = {}
     for name in ("sim", "fixed"):
-        with fringetv.Demodulator(backend=name) as demodulator:
+        with fringetv.Demodulator(backend=name, start="quadrature") as demodulator:
             results[name] = [demodulator.process(frame) for frame in recording]
     assert [index for index, result in enumerate(results["sim"]) if result.settings["cold_start"]] == [0, 4, 6]
     for found, expected in zip(results["sim"], results["fixed"], strict=True):
@@ -64,7 +64,7 @@ def test_a_streamed_frame(case, assert_same):
     frame, options = CASES[case]()
     results = []
     for name in ("sim", "fixed"):
-        with fringetv.Demodulator(backend=name, **options | {"iterations": 3}) as demodulator:
+        with fringetv.Demodulator(backend=name, start="quadrature", **options | {"iterations": 3}) as demodulator:
             results.append([demodulator.process(frame) for _ in range(2)][-1])
     assert results[0].settings["started_by"] == "fabric"
     assert_same(*results)
@@ -87,10 +87,19 @@ def test_the_fabric_holds_fringes_of_3_to_40_pixels_in_any_direction(period, deg
         0.5 * patterns.steps(shape), period=period, degrees=degrees, background=light, modulation=60
     ).frame
     turned = np.radians(degrees)
-    plan = next_plan([frame], carrier=(np.cos(turned) / period, np.sin(turned) / period), iterations=8)[2]
+    plan = next_plan([frame], carrier=(np.cos(turned) / period, np.sin(turned) / period), start="quadrature")[2]
     backend = open_backend("sim")
     assert backend.accelerator.depths.hold(convert.start_registers_for(plan), shape[1]), plan.windows
     backend.close()
+
+
+@pytest.mark.parametrize("start", ["compact", "learned"])
+def test_a_start_that_the_fabric_lacks_runs_on_the_cpu_with_one_warning(start, frames, assert_same):
+    with pytest.warns(fringetv.FallbackWarning, match=f"the FPGA has no {start} start") as said:
+        result = fringetv.demodulate(frames[0], backend="sim", start=start)
+    assert [str(each.message) for each in said if "FPGA" in str(each.message)] == [str(said[0].message)]
+    assert (result.backend, result.settings["start"]) == ("cpu", start)
+    assert_same(result, fringetv.demodulate(frames[0], backend="cpu", start=start))
 
 
 def test_a_result_still_in_the_device_can_be_pickled(frames, assert_same):
@@ -102,8 +111,7 @@ def test_a_result_still_in_the_device_can_be_pickled(frames, assert_same):
 def test_the_command(frames, tmp_path):
     np.save(tmp_path / "in.npy", np.stack(frames))
     for name in ("sim", "fixed"):
-        assert (
-            main(["demodulate", str(tmp_path / "in.npy"), "-o", str(tmp_path / f"{name}.npz"), "--backend", name]) == 0
-        )
+        flags = ["-o", str(tmp_path / f"{name}.npz"), "--backend", name, "--start", "quadrature"]
+        assert main(["demodulate", str(tmp_path / "in.npy"), *flags]) == 0
     with np.load(tmp_path / "sim.npz") as found, np.load(tmp_path / "fixed.npz") as expected:
         np.testing.assert_array_equal(found["phase"], expected["phase"])

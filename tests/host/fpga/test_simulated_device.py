@@ -13,13 +13,13 @@ pytestmark = pytest.mark.xdist_group("sim")
 
 def test_what_came_is_seen_only_after_an_invalidate(backend, work, monkeypatch):
     monkeypatch.setattr(Region, "take_back", lambda _: None)
-    assert (work(True)(backend).wrapped().view(np.uint8) == memory.FRESH).all()
+    assert (work()(backend).wrapped().view(np.uint8) == memory.FRESH).all()
 
 
-def test_what_was_not_flushed_is_not_read(backend, either, monkeypatch):
+def test_what_was_not_flushed_is_not_read(backend, job, monkeypatch):
     monkeypatch.setattr(Region, "hand_over", lambda _: None)
     with pytest.raises(BackendError, match="refused its job"):
-        either(backend).complete()
+        job(backend).complete()
 
 
 def test_freed_memory_is_poisoned_and_out_of_the_engines_reach(backend, device):

@@ -11,7 +11,7 @@ import pytest
 import fringetv
 from fringetv._files.colour import ChannelPicker
 from fringetv._files.read import Frame
-from fringetv._finish.finisher import StreamedFrame
+from fringetv._finish.finisher import Finisher
 from fringetv._finish.measurement import Measurement
 from fringetv._live.access import token_for
 from fringetv._live.outcome import Capture
@@ -112,7 +112,7 @@ def test_a_streamed_phase_is_thinned_before_it_is_unwrapped(longest, step, backe
     *_, outcome = (rig.solve(patterns.fringes(phase + 2 * n, period=5).frame) for n in range(3))
     monkeypatch.setattr("fringetv._live.outcome.LONGEST_SIDE", longest)
     with monkeypatch.context() as patch:
-        patch.setattr(StreamedFrame, "wrapped", lambda _: pytest.fail("the whole frame was unwrapped"))
+        patch.setattr(Finisher, "wrapped", lambda _: pytest.fail("the whole frame was unwrapped"))
         facts, data = phase_plane(outcome, Measurement())
     expected, valid = outcome.result.phase[::step, ::step], outcome.result.valid[::step, ::step]
     assert (facts["step"], facts["height"], facts["width"]) == (step, *expected.shape)

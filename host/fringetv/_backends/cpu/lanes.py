@@ -112,7 +112,9 @@ def _add_products(builder: Any, sums: Any, *pairs: Any) -> Any:
     """x86 has one instruction for the products, and with VNNI for the sum too."""
     halves = [builder.bitcast(each, _HALVES) for each in pairs]
     if _AVX512 or "+avx2" in _FEATURES:
-        products = _call(builder, "llvm.x86." + ("avx512.pmaddw.d.512" if _AVX512 else "avx2.pmadd.wd"), *halves, result=_WORDS)
+        products = _call(
+            builder, "llvm.x86." + ("avx512.pmaddw.d.512" if _AVX512 else "avx2.pmadd.wd"), *halves, result=_WORDS
+        )
     else:
         both = builder.mul(*(builder.sext(each, ir.VectorType(_INDEX, 2 * LANES)) for each in halves))
         products = builder.add(*(_shuffle(builder, both, both, list(range(half, 2 * LANES, 2))) for half in (0, 1)))

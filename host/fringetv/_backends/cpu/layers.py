@@ -1,7 +1,7 @@
 """A network's layers on a band of rows: `fringetv_reference.network.layers`, to the bit.
 
 A channel is one flat row of numbers, in which a zero follows each row of places. So a tap of a kernel is an offset, and
-every loop runs over whole vectors. Wide words are float32. Narrow ones are int16, and two channels share a row of int32.
+every loop runs over whole vectors. Wide words are float32. Narrow ones are int16, two channels to a row.
 """
 
 from functools import lru_cache
@@ -12,7 +12,18 @@ from numpy import float32
 
 from fringetv._backends.cpu.compiler import compiled, inlined
 from fringetv._backends.cpu.elementary import ZERO
-from fringetv._backends.cpu.lanes import LANES, add_products, as_floats, larger, load, paired, rounded_down, smaller, spread, store
+from fringetv._backends.cpu.lanes import (
+    LANES,
+    add_products,
+    as_floats,
+    larger,
+    load,
+    paired,
+    rounded_down,
+    smaller,
+    spread,
+    store,
+)
 from fringetv_reference.network.architecture import ARCHITECTURES, NARROW_LIMIT, WIDE_LIMIT, Layer
 from fringetv_reference.network.layers import GATE_DROP, NARROWING, Network
 
@@ -107,11 +118,17 @@ def _convolve(mode: int, places: Any, inside: Any, x: Any, offsets: Any, weights
                 here = at + part * LANES
                 real, to = load(inside, here), here + OUTPUTS * group * length
                 if mode == GATED:
-                    one, other = _gated(a[part], b[part], scale[0], scale[1]), _gated(c[part], d[part], scale[2], scale[3])
+                    one, other = (
+                        _gated(a[part], b[part], scale[0], scale[1]),
+                        _gated(c[part], d[part], scale[2], scale[3]),
+                    )
                     store(narrow, here + group * length, paired(one * real, other * real))
                     continue
                 one, other = _kept(mode, a[part], scale[0], wide, to), _kept(mode, b[part], scale[1], wide, to + length)
-                third, fourth = _kept(mode, c[part], scale[2], wide, to + 2 * length), _kept(mode, d[part], scale[3], wide, to + 3 * length)
+                third, fourth = (
+                    _kept(mode, c[part], scale[2], wide, to + 2 * length),
+                    _kept(mode, d[part], scale[3], wide, to + 3 * length),
+                )
                 if mode != SUMS:
                     store(narrow, here + 2 * group * length, paired(one * real, other * real))
                     store(narrow, here + (2 * group + 1) * length, paired(third * real, fourth * real))
@@ -180,13 +197,17 @@ def unfold(places: Any, sums: Any, skipped: int, out: Any, first: int, last: int
 @lru_cache(maxsize=8)
 def _packed(network: Network) -> dict[str, tuple[np.ndarray, ...]]:
     """Each layer's kernels, biases and scales, in groups of OUTPUTS. A gate's two factors are neighbours."""
-    packed = {}
+    packed: dict[str, tuple[np.ndarray, ...]] = {}
     for layer in ARCHITECTURES[network.name].layers():
         kernel, bias, shift = network.weights[layer.name]
         order = np.arange(bias.size).reshape(2, -1).T.ravel() if layer.gated else np.arange(bias.size)
         pairs = kernel.reshape(bias.size, -1, 2, layer.size**2).swapaxes(2, 3).astype(np.int16, order="C")
         # A vector takes a weight's or a bias's bits as those of a float32.
-        parts = pairs.reshape(bias.size, -1).view(float32), bias.astype(np.int32).ravel().view(float32), np.repeat(2.0**-shift, layer.spread**2).astype(float32)
+        parts = (
+            pairs.reshape(bias.size, -1).view(float32),
+            bias.astype(np.int32).ravel().view(float32),
+            np.repeat(2.0**-shift, layer.spread**2).astype(float32),
+        )
         kernel, bias, scale = (part[order].reshape(-1, OUTPUTS, *part.shape[1:]) for part in parts)
         packed[layer.name] = np.ascontiguousarray(kernel.swapaxes(1, 2)), bias, scale
     return packed

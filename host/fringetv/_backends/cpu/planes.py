@@ -170,13 +170,22 @@ def normalised(first: int, values: Any, around: Any, contrasts: Any, places: Any
                     before, after, out = between[plane, left:], between[plane, left + 1 :], expanded[plane]
                     for x in range(len(out)):
                         out[x] = np.floor(before[x] + (after[x] - before[x]) * share + _HALF)
-                level, logarithm, shown = values[0, row, column, cell], values[1, row, column, cell], values[2, row, column, cell]
+                level, logarithm, shown = (
+                    values[0, row, column, cell],
+                    values[1, row, column, cell],
+                    values[2, row, column, cell],
+                )
                 mean, log_mean, gain, log_gain = expanded[0], expanded[1], expanded[2], expanded[3]
                 out = row_of(planes, places, row * CELL + column, y)
                 for x in range(len(out)):
-                    out[x] = pair(_scaled(level[x] - mean[x], gain[x]) * shown[x], _scaled(logarithm[x] - log_mean[x], log_gain[x]) * shown[x])
+                    out[x] = pair(
+                        _scaled(level[x] - mean[x], gain[x]) * shown[x],
+                        _scaled(logarithm[x] - log_mean[x], log_gain[x]) * shown[x],
+                    )
                 out = row_of(planes, places, CELL**2 + row * CELL + column, y)
                 for x in range(len(out)):
                     gain[x] = contrasts[np.uint32(np.int32(gain[x]) >> 2)]
                 for x in range(len(out)):
-                    out[x] = pair(_narrow((logarithm[x] - log_mean[x]) * float32(2.0**-RATIO_DROP)) * shown[x], gain[x] * shown[x])
+                    out[x] = pair(
+                        _narrow((logarithm[x] - log_mean[x]) * float32(2.0**-RATIO_DROP)) * shown[x], gain[x] * shown[x]
+                    )

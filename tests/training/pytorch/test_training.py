@@ -1,0 +1,116 @@
+"""PyTorch's network and iteration against the reference's, and the run itself. `make test-train` runs these."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import torch
+
+from fringetv_reference import patterns, streaming
+from fringetv_reference.network import layers, planes, stages
+from fringetv_reference.network.architecture import ARCHITECTURES, NARROW_FRACTION, WIDE_FRACTION, Architecture
+from fringetv_reference.network.layers import NARROWING, Network
+from fringetv_reference.network.view import View
+from fringetv_reference.operators import wrap
+from fringetv_reference.problem import CURVE_SEGMENTS, Response
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[3]))
+from training import loss, patches, run
+from training.iteration import Iterations
+from training.model import Model
+from training.patches import SIDE
+
+
+def shipped(name):
+    model = Model(ARCHITECTURES[name])
+    with np.load(layers.WEIGHTS / f"{name}.npz") as stored:
+        for layer, kernel in model.kernels.items():
+            step = 2.0 ** -(stored[f"{layer}_shift"] + float(NARROWING))
+            kernel.data[...] = torch.from_numpy(stored[f"{layer}_kernel"] * step.reshape(-1, 1, 1, 1, 1, 1))
+            bias = stored[f"{layer}_bias"] * step[:, None, None] / 2**NARROW_FRACTION
+            model.biases[layer].data[:-1], model.biases[layer].data[-1] = torch.from_numpy(bias), 0
+    return model
+
+
+@pytest.fixture(scope="module")
+def some():
+    return np.array([patches.patch(2, index) for index in range(12)], patches.PATCH)
+
+
+@pytest.mark.parametrize("name", ARCHITECTURES)
+def test_the_integer_network_gives_pytorchs_words(name, some):
+    batch = loss.Batch.of(some, False, (False, False))
+    with torch.no_grad():
+        outputs = shipped(name)(batch.planes, batch.kind)
+    for index, patch in enumerate(some):
+        words = Network(name, View(1, patch["kind"], (False, False), False)).run(patch["planes"])
+        for found, expected in zip(words, outputs, strict=True):
+            np.testing.assert_array_equal(found, expected[index].numpy() * 2**WIDE_FRACTION)
+
+
+def test_what_is_stored_is_what_was_trained():
+    with np.load(layers.WEIGHTS / "compact.npz") as stored:
+        model, again = shipped("compact"), shipped("compact").arrays()
+        for name in model.kernels:
+            values = [each[f"{name}_kernel"].T * 0.5 ** each[f"{name}_shift"] for each in (again, stored)]
+            np.testing.assert_array_equal(*values)
+
+
+@pytest.mark.parametrize(("period", "corner"), [(9, 0), (21, 0), (21, SIDE), (30, 2 * SIDE)])
+def test_training_takes_a_frame_the_references_way(period, corner):
+    pattern = patterns.fringes(patterns.steps((SIDE * round(period / 10),) * 2), period=period, blur=1)
+    network, shown = Network("compact", View.of(complex(*pattern.carrier))), np.ones(pattern.frame.shape, bool)
+    response = Response(0, 255, np.linspace(-0.5, 0.5, CURVE_SEGMENTS + 1))
+    begun = stages.run(
+        pattern.frame, stages.NetworkPlan(network, None, shown, shown, response, stages.WEIGHTS, 99, None)
+    )
+    (problem, fields), crop = begun.floats(stages.WEIGHTS), np.s_[corner : corner + SIDE, corner : corner + SIDE]
+    expected = streaming.run(streaming.cold_state(fields), problem, begun.pixels, 5, held=5).fields[0][crop]
+
+    patch = np.zeros(1, patches.PATCH)
+    values, whole = planes.binned(stages.level_table(response)[pattern.frame], shown, network.view.binning)
+    patch["planes"], patch["flags"] = planes.normalised(values, whole, begun.coarse.around), patches.USABLE
+    patch["kind"], patch["binning"], patch["corner"] = network.view.kind, network.view.binning, corner
+    patch["g"] = (begun.pixels[crop].astype(float) - stages.G_ZERO) / 2**stages.G_FRACTION
+    batch = loss.Batch.of(patch, False, (False, False))
+    psi, frame, _ = loss.begin(*shipped("compact")(batch.planes, batch.kind), batch, torch.ones(2))
+    inner = np.s_[:, :] if period == 9 else np.s_[10:-10, 10:-10]  # a crop's own border reaches that far
+    assert wrap(Iterations.apply(5, psi, *frame)[0].detach().numpy() - expected)[inner].std() < 0.002
+    assert wrap(psi[0].detach().numpy() - expected)[inner].std() > 0.01
+
+
+@pytest.mark.parametrize("which", range(7))
+def test_the_iterations_gradient_is_that_of_its_result(which):
+    rng = np.random.default_rng(0)
+    middles, spreads = np.array([[1, 0.5, 1.4, 1, 0.1, 0, 0], [0.1, 0.2, 0.2, 0.2, 0.02, 0.03, 0.03]])[
+        ..., None, None, None
+    ]
+    inputs = torch.tensor(
+        middles + spreads * rng.normal(size=(7, 1, SIDE, SIDE)), dtype=torch.float32, requires_grad=True
+    )
+    weights = torch.from_numpy(rng.normal(size=(1, SIDE, SIDE)))
+    (Iterations.apply(4, *inputs) * weights.float()).sum().backward()
+    step = torch.zeros_like(inputs)
+    step[which] = inputs.grad[which].sign() * 0.02 * spreads[which].item()
+    ahead, behind = ((Iterations.apply(4, *(inputs + way * step)) * weights).sum().item() for way in (1, -1))
+    assert (ahead - behind) / 2 == pytest.approx((inputs.grad * step).sum().item(), rel=0.01)
+
+
+def test_a_run_that_is_cut_short_ends_with_the_same_weights(some, tmp_path, monkeypatch):
+    monkeypatch.setattr(run, "CHECKPOINT", 3)
+    monkeypatch.setattr(run, "WARMING", 1)
+    arguments, step = (Architecture((8, 8), (4, 4), (1, 1, 1)), run.Recipe(7, 2, 0.02), [some], 0), run.Optimiser.step
+    whole, steps = run.train(*arguments, tmp_path / "whole.pt").arrays(), []
+
+    def counted(*rest):
+        steps.append(None)
+        if len(steps) == 5:
+            raise KeyboardInterrupt
+        step(*rest)
+
+    monkeypatch.setattr(run.Optimiser, "step", counted)
+    with pytest.raises(KeyboardInterrupt):
+        run.train(*arguments, tmp_path / "cut.pt")
+    np.testing.assert_equal(run.train(*arguments, tmp_path / "cut.pt").arrays(), whole)
+    assert len(steps) == 5 + 4
