@@ -9,12 +9,15 @@ import pytest
 import fringetv
 from fringetv._calibrate import calibration
 from fringetv._finish import finisher
-from fringetv._track import lattice, track, turns
+from fringetv._track import track
 from fringetv_reference import edges, films
 from fringetv_reference.start import quadrature, stages
+from fringetv_reference.turns import count as turns
+from fringetv_reference.turns import lattice
 
 ERROR_LIMITS = {"still, in heavy noise": 0.7, "swelling dome": 0.7, "tall disc": 0.6, "textured cover": 0.6}
 ERROR_LIMIT = 0.4  # of the best Fourier filter's
+NETWORK = 1.5  # times those: these steps are one pixel sharp, which no lens makes, and the edge stage is made for them
 SHARE_LIMITS = {"slipped": 0.007, "unseen": 0.05, "dropped": 0.01}
 
 
@@ -23,7 +26,7 @@ def filmed(name, period, degrees):
     return list(films.FILMS[name](films.camera(period, degrees)))
 
 
-def faults(name, period=9.3, degrees=24, backend="cpu"):
+def faults(name, period=9.3, degrees=24, backend="cpu", start="quadrature"):
     calibrations = []
 
     def process(frame):
@@ -31,18 +34,22 @@ def faults(name, period=9.3, degrees=24, backend="cpu"):
         calibrations.append(result.settings["cold_start"])
         return result
 
-    with fringetv.Demodulator(backend=backend) as demodulator:
+    with fringetv.Demodulator(backend=backend, start=start) as demodulator:
         score = films.score(filmed(name, period, degrees), process)
     found = {share for share, limit in SHARE_LIMITS.items() if not getattr(score, share) <= limit}
-    if not score.error <= ERROR_LIMITS.get(name, ERROR_LIMIT) * score.fourier_error:
+    if (
+        not score.error
+        <= ERROR_LIMITS.get(name, ERROR_LIMIT) * (1 if start == "quadrature" else NETWORK) * score.fourier_error
+    ):
         found.add("error")
     return found | ({"calibrated"} if any(calibrations[1:]) else set())
 
 
 @pytest.mark.parametrize("name", films.FILMS)
 @pytest.mark.parametrize(("period", "degrees"), [(9.3, 24), (7.4, -68)])
-def test_the_stream_is_followed(name, period, degrees):
-    assert faults(name, period, degrees) == set()
+@pytest.mark.parametrize("start", ["compact", "quadrature"])
+def test_the_stream_is_followed(name, period, degrees, start):
+    assert faults(name, period, degrees, start=start) == set()
 
 
 def changed_plan(**changes):
@@ -56,8 +63,11 @@ def changed_plan(**changes):
 
 
 def stale_omega():
-    made = track.next_track
-    return finisher, "next_track", lambda coarse, last, found: replace(made(coarse, last, found), nodes=last.nodes)
+    def stale(samples, last, found):
+        coarse, course = track.follow(samples, last, found)
+        return coarse, course._replace(nodes=last.nodes)
+
+    return finisher, "follow", stale
 
 
 def without_a_phase():
@@ -65,20 +75,21 @@ def without_a_phase():
     return quadrature, "polar", lambda *arguments: polar(*arguments) * np.array([0, 1, 1])[:, None, None]
 
 
-def blind_to_shadows(coarse, surface, last):
+def blind_to_shadows(coarse, surface, before, last):
     """Takes the straight line across a shadow for the phase there."""
     phase = (coarse.angles * lattice.ANGLE_STEP).reshape(coarse.measured.shape)
     for row, seen in zip(phase, coarse.measured, strict=True):
         row[:] = np.interp(np.arange(len(row)), np.flatnonzero(seen), np.unwrap(row[seen]))
     samples = lattice.Samples(np.stack([lattice.fixed(phase).astype(np.int16)] * 3), np.ones_like(coarse.measured))
-    return turns.count_turns(lattice.copy_under(surface, samples), surface, last)
+    return turns.count_turns(lattice.coarse_copy(surface, samples, None), surface, before, last)
 
 
 def changed_count(**changes):
-    def changed(coarse, surface, last):
-        return turns.count_turns(coarse, surface, last._replace(**{name: make(last) for name, make in changes.items()}))
+    def changed(*arguments):
+        *rest, last = arguments
+        return turns.count_turns(*rest, last._replace(**{name: make(last) for name, make in changes.items()}))
 
-    return track, "count_turns", changed
+    return finisher, "count_turns", changed
 
 
 # The stream, the fault that it shows, and what is patched. Stages are patched in the reference backend.
@@ -95,7 +106,7 @@ SWITCHES = {
     "a patch's own past": ("rising step", "slipped", (turns, "AS_ONE", 0)),
     "a step's steady growth": ("rising step", "slipped", changed_count(change=lambda last: 0 * last.change)),
     "a new outline": ("scene cuts", "slipped", (turns, "KEPT_OUTLINE", 0)),
-    "parting at a shadow": ("parting shadow", "slipped", (track, "count_turns", blind_to_shadows)),
+    "parting at a shadow": ("parting shadow", "slipped", (finisher, "count_turns", blind_to_shadows)),
 }
 
 

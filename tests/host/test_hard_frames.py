@@ -126,6 +126,50 @@ def test_interlaced_fields_between_which_the_fringes_moved_keep_their_carrier():
     assert result.settings["period"] == pytest.approx(16, rel=0.1)
 
 
+@pytest.mark.parametrize("start", ["compact", "quadrature"])
+def test_a_black_border_is_invalid_and_bends_nothing(start):
+    inside = (X >= 3) & (X < 254) & (Y >= 5)
+    result = fringetv.demodulate(photographed(60 + 35 * np.cos(wave(22, 50) + BUMP)) * inside, start=start)
+    assert not result.valid[~inside].any() and result.valid[inside].mean() > 0.99 and error(result) < 0.05
+
+
+def test_the_troughs_of_fringes_without_noise_are_no_border():
+    assert fringetv.demodulate(np.rint(100 - 100 * np.cos(wave(10, 0))).astype(np.uint8)).valid.all()
+
+
+@pytest.mark.parametrize(("period", "width"), [(25, 45), (30, 60)])
+def test_white_light_fringes_in_a_band_of_a_round_field_are_not_closed(period, width):
+    field, band = 1 / (1 + np.exp((np.hypot(X - 130, Y - 90) - 100) / 7)), abs(X - 130) < width
+    lines = 35 * np.exp(-(((abs(X - 130) - width) / 5) ** 2))
+    frame = photographed(field * (160 - lines + 35 * ndimage.gaussian_filter(1.0 * band, 3) * np.cos(wave(period, 90))))
+    result = fringetv.demodulate(frame)
+    assert (
+        result.settings["period"] == pytest.approx(period, rel=0.1) and result.valid[band & (field > 0.5)].mean() > 0.8
+    )
+
+
+@pytest.mark.parametrize("start", ["compact", "learned"])
+def test_a_checkerboard_under_waves_is_valid(start):
+    def board(right, down):
+        return ndimage.gaussian_filter(
+            np.tanh(3 * np.cos(0.3 * (X + right))) * np.tanh(3 * np.cos(0.3 * (Y + down))), 0.6
+        )
+
+    right, down = 4 * np.sin(X / 40), 3 * np.cos(Y / 35)
+    result = fringetv.demodulate(
+        photographed(125 + 100 * board(right, down)), carrier=(0.3 / (2 * np.pi),) * 2, start=start
+    )
+    assert result.valid.mean() > 0.95 and error(result, 0.3 * (right + down)) < 0.15
+
+
+@pytest.mark.parametrize("across", [X - 130, Y - 90], ids=["along the fringes", "across them"])
+def test_a_step_in_a_pupil_does_not_tilt_the_carrier(across):
+    frame = photographed(125 + 90 * np.cos(wave(14) + ndimage.gaussian_filter(1.6 * (across > 0), 1.5)))
+    result = fringetv.demodulate(frame, mask=np.hypot(X - 130, Y - 90) < 60)
+    sides = [result.phase[result.valid & (way * across > 8)] for way in (1, -1)]
+    assert sides[0].mean() - sides[1].mean() == pytest.approx(1.6, abs=0.04)
+
+
 def test_a_given_carrier_is_never_refused_as_closed():
     rings = np.cos(((X - 130) ** 2 + (Y - 90) ** 2) / 500)
     with pytest.raises(fringetv.NoFringesError, match="closed"):

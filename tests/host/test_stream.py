@@ -8,10 +8,19 @@ import numpy as np
 import pytest
 
 import fringetv
+from fringetv._options import Options
 from fringetv_reference import fourier
+from fringetv_reference.turns import count
 from fringetv_reference.patterns import disc, dome, fringes, steps, texture
 
 SHAPE = (120, 160)
+
+
+@pytest.fixture(params=["compact", "quadrature"], autouse=True)
+def start(request, monkeypatch):
+    """Each in turn is the default."""
+    monkeypatch.setattr(Options, "chosen_start", request.param)
+    return request.param
 
 
 def run(frames, **options):
@@ -24,10 +33,10 @@ def cold(results):
 
 
 @pytest.mark.parametrize("speed", [0.1, -1.3, 2.8])
-def test_phase_is_continuous_through_many_turns_without_restarts(speed):
+def test_phase_is_continuous_through_many_turns_without_restarts(speed, start):
     results = run(fringes(steps(SHAPE) + speed * k, seed=k).frame for k in range(25))
     assert cold(results) == [0]
-    assert [result.iterations for result in results[:2]] == [40, 12]
+    assert [result.iterations for result in results[:2]] == ([40, 12] if start == "quadrature" else [6, 6])
     for k, result in enumerate(results):
         assert np.median(abs(result.phase - results[0].phase - speed * k)) < 0.03
 
@@ -72,6 +81,33 @@ def test_a_calibration_after_a_drift_keeps_the_carrier_and_the_turns():
     assert abs(results[-1].phase - results[-2].phase).max() < 0.2
 
 
+@pytest.mark.parametrize("followed", [True, False])
+def test_a_small_jump_of_fine_fringes_leaves_a_still_disc_its_height(followed, monkeypatch):
+    if not followed:
+        monkeypatch.setattr(count, "_jump", lambda *_: None)
+    height = 1.3 * disc((240, 320), 0.2, (0.2, -0.2))
+    heights = []
+    for jump in (-12, 8, 12):
+        patterns = [fringes(height, period=4, degrees=20 + jump * (k > 1), seed=k) for k in range(5)]
+        results = run(pattern.frame for pattern in patterns)
+        error = results[-1].carrier_phase + results[-1].phase - patterns[-1].total
+        heights.append(np.median(error[height > 0]) - np.median(error))
+        assert cold(results) == [0]
+    assert (max(map(abs, heights)) < 0.1) == followed
+
+
+def test_fringes_that_drift_beyond_the_networks_view_are_calibrated_on(start):
+    results = run(fringes(dome(SHAPE), period=12, degrees=20 + 3 * k, seed=k).frame for k in range(25))
+    reasons = {result.settings["cold_start_reason"] for result in results[1:]}
+    assert reasons - {None} == ({"the fringes' period or direction drifted far"} if start == "compact" else set())
+    assert results[-1].settings["carrier"] == results[0].settings["carrier"] and results[-1].valid.mean() > 0.99
+
+
+def test_a_masked_array_whose_mask_becomes_empty_goes_on():
+    frame = fringes(dome(SHAPE)).frame
+    assert cold(run(np.ma.masked_array(frame, mask) for mask in (disc(SHAPE, 0.1), False, np.ma.nomask))) == [0]
+
+
 def test_the_turns_do_not_depend_on_which_results_are_read():
     frames = [fringes(0.5 * k * disc(SHAPE) + 1.1 * k, seed=k).frame for k in range(20)]
     with fringetv.Demodulator() as demodulator:
@@ -101,10 +137,10 @@ def test_the_fields_stay_in_the_frames_units_when_the_light_changes(gamma):
     assert later.settings["noise"] == pytest.approx(0.01 * first.settings["noise"], rel=0.1)
 
 
-def test_fidelity_follows_each_frames_noise():
+def test_the_noise_is_each_frames_own_and_sets_the_quadrature_starts_fidelity(start):
     results = run(fringes(dome(SHAPE), noise=noise, seed=noise).frame for noise in (2, 3, 20, 2))
     assert [result.settings["noise"] for result in results[1:]] == pytest.approx([3, 20, 2], rel=0.3)
-    assert results[2].settings["fidelity"] < 0.5 * results[3].settings["fidelity"]
+    assert (results[2].settings["fidelity"] < 0.5 * results[3].settings["fidelity"]) == (start == "quadrature")
 
 
 def test_a_dim_first_frame_sets_no_false_saturation():
@@ -227,8 +263,8 @@ def test_results_do_not_change_when_the_camera_reuses_its_buffer():
             buffer[...] = frame
             results.append(demodulator.process(buffer))
         buffer[...] = 0
-    for count, result in enumerate(results, 1):
-        alone = run(frames[:count])[-1]
+    for length, result in enumerate(results, 1):
+        alone = run(frames[:length])[-1]
         for name in ("phase", "background", "valid"):
             np.testing.assert_array_equal(getattr(result, name), getattr(alone, name))
 
@@ -242,10 +278,10 @@ def test_size_and_type_may_change():
 
 def test_restart_and_close():
     frame = fringes(dome(SHAPE)).frame
-    with fringetv.Demodulator(warm_iterations=7) as demodulator:
-        assert [demodulator.process(frame).iterations for _ in range(2)] == [40, 7]
+    with fringetv.Demodulator(iterations=9, warm_iterations=7) as demodulator:
+        assert [demodulator.process(frame).iterations for _ in range(2)] == [9, 7]
         demodulator.restart()
-        assert demodulator.process(frame).iterations == 40
+        assert demodulator.process(frame).iterations == 9
     with pytest.raises(fringetv.BackendError, match="closed"):
         demodulator.process(frame)
 
@@ -255,7 +291,7 @@ def test_dropped_results_are_freed_at_once():
     try:
         with fringetv.Demodulator() as demodulator:
             demodulator.process(fringes(dome(SHAPE)).frame)
-            first = weakref.ref(demodulator._last._snapshot)
+            first = weakref.ref(demodulator._last.outcome)
             demodulator.process(fringes(dome(SHAPE), seed=1).frame)
             assert first() is None
     finally:
