@@ -2,10 +2,12 @@
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core.caching import FunctionCache
 
 import fringetv_reference
 
@@ -23,11 +25,27 @@ def _fingerprint() -> int:
 _FINGERPRINT = _fingerprint()
 
 
+class _Dispensable(FunctionCache):
+    """A cache that is damaged or cannot be written costs a compilation, and not the run."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # unpickling damaged bytes raises every type there is
+            with suppress(OSError):
+                self.flush()  # a new index, so that this compilation is kept
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # saving reads the index too
+            super().save_overload(sig, data)
+
+
 def compiled(function: Callable[..., Any]) -> Any:
     # numba's cache watches only a function's own file, and not the constants and functions that it imports. It files
     # the code under the function's name, so that takes a checksum of all of them.
     function.__qualname__ += f"_{_FINGERPRINT:08x}"
-    try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written
-        return numba.njit(**_OPTIONS)(function)
+    kernel: Any = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # neither the package's folder nor the user's cache can be written
+        kernel._cache = _Dispensable(function)  # where `cache=True` puts numba's own
+    return kernel
