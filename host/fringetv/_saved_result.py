@@ -8,6 +8,12 @@ import numpy as np
 
 from fringetv._result import Result
 
+_PLACE = ("frame", "time")  # the settings that say when a frame was taken
+
+
+def place_in(settings: Mapping[str, Any]) -> dict[str, float]:
+    return {name: settings[name] for name in _PLACE if name in settings}
+
 
 class SavedResult(Result):
     """A `Result` with lengths and the names of its frames, as `load` and `measure` return it.
@@ -32,10 +38,12 @@ class SavedResult(Result):
         _settings: Mapping[str, Any],
         _sources: Sequence[str] = (),
         _errors: Mapping[int, str] | None = None,
+        _places: Sequence[Mapping[str, float]] = (),
     ) -> None:
         super().__init__(_fields, _iterations, _backend, _settings)
         self._sources = tuple(_sources)
         self._errors = dict(_errors or {})
+        self._places = tuple(_places)
 
     @property
     def height(self) -> np.ndarray | None:
@@ -57,8 +65,21 @@ class SavedResult(Result):
         """Why each bad frame failed, by its index in the file. Its arrays are zero, and `valid` is False all over."""
         return MappingProxyType(self._errors)
 
+    @property
+    def times(self) -> np.ndarray:
+        """When each frame was taken, in seconds from the start of its run (float64); NaN where that is not known."""
+        return np.array([place.get("time", np.nan) for place in self._places_of_all()], np.float64)
+
+    def _places_of_all(self) -> Sequence[Mapping[str, float]]:
+        return self._places or ([{}] * len(self.phase) if is_sequence(self) else [place_in(self.settings)])
+
+    @property
+    def _origin(self) -> tuple[Any, ...]:
+        """The constructor's last arguments, for a result that is made from this one."""
+        return self._sources, self._errors, self._places
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return SavedResult, (self._fields, self._iterations, self._backend, self._settings, self._sources, self._errors)
+        return SavedResult, (self._fields, self._iterations, self._backend, self._settings, *self._origin)
 
 
 def is_sequence(result: Result) -> bool:
@@ -69,7 +90,8 @@ def frames_of(result: SavedResult) -> Iterator[SavedResult]:
     if not is_sequence(result):
         yield result
         return
-    for index, source in enumerate(result.sources):
+    shared = {name: value for name, value in result.settings.items() if name not in _PLACE}
+    for index, (source, place) in enumerate(zip(result.sources, result._places_of_all(), strict=True)):
         fields = {name: result._field(name)[index] for name in list(result._fields)}
         errors = {index: result.errors[index]} if index in result.errors else {}
-        yield SavedResult(fields, result.iterations, result.backend, result.settings, [source], errors)
+        yield SavedResult(fields, result.iterations, result.backend, {**shared, **place}, [source], errors)

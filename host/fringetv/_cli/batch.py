@@ -1,10 +1,8 @@
 """Take a recording through a demodulator into a file, past bad frames, and say what happened."""
 
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager, nullcontext
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, nullcontext, suppress
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -15,6 +13,7 @@ from fringetv._cli.inputs import Inputs
 from fringetv._demodulator import Demodulator
 from fringetv._errors import FileError, FrameError, FringeError, SettingsError
 from fringetv._files.faults import printable
+from fringetv._files.interrupts import endings_as_interrupts
 from fringetv._files.read import Frame, Recording
 from fringetv._files.write import ResultWriter
 from fringetv._finish.measurement import Measurement
@@ -51,7 +50,7 @@ class Batch:
         if not self._recording.is_sequence:
             options = for_single_frame(options)
         try:
-            with terminate_as_interrupt(), self._writer or nullcontext(), ExitStack() as opened:
+            with endings_as_interrupts(), self._writer or nullcontext(), ExitStack() as opened:
                 self._take_all(cache(lambda: opened.enter_context(self._demodulator(options))))
         except (FringeError, KeyboardInterrupt, MemoryError) as error:
             if not (self._writer and self._writer.saved and self._recording.is_sequence):
@@ -69,7 +68,7 @@ class Batch:
 
     def _demodulator(self, options: dict[str, Any]) -> Demodulator:
         """It is made at the first frame that can be read, whose size the pupil needs."""
-        options = {**options}
+        options = {**self._recording.reading.options(), **options}
         options["mask"] = self._inputs.window.mask(self._shape, options.get("mask"))
         return Demodulator(**options)
 
@@ -101,14 +100,14 @@ class Batch:
             return
         except SettingsError as error:
             raise self._named(frame.name, error) from error
-        result = self._measurement.apply(result, channel=frame.picker.name, **self._inputs.report())
+        result = self._measurement.apply(result, channel=frame.picker.name, **_place(frame), **self._inputs.report())
         if self._writer:
             self._writer.append(result, frame.name)
         self._first = self._first or Demodulated(frame.name, pixels, result)
 
     def _mark_bad(self, frame: Frame, error: FringeError) -> None:
         if self._writer:
-            self._writer.append_bad(str(error), frame.name)
+            self._writer.append_bad(str(error), frame.name, **_place(frame))
         self._first_error = self._first_error or self._named(frame.name, error)
         self.bad += 1
         if self.bad <= _MOST_REPORTS:
@@ -130,18 +129,10 @@ class Batch:
         self._reports.clear()
 
 
+def _place(frame: Frame) -> dict[str, float]:
+    return {} if frame.time is None else {"time": round(frame.time, 9)}
+
+
 def _say(line: str) -> None:
-    tqdm.write(f"fringetv: {line}", file=sys.stderr)
-
-
-@contextmanager
-def terminate_as_interrupt() -> Iterator[None]:
-    """A job scheduler's SIGTERM keeps the finished frames, as Ctrl-C does."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)
+    with suppress(OSError):  # a terminal that has gone must not end a run that outlives it
+        tqdm.write(f"fringetv: {line}", file=sys.stderr)

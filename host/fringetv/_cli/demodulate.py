@@ -13,6 +13,7 @@ from fringetv._cli.inputs import Inputs
 from fringetv._errors import SettingsError
 from fringetv._files.faults import printable
 from fringetv._files.plot import check_plot_name, measured, save_plot
+from fringetv._files.provenance import RESULT
 from fringetv._files.write import ResultWriter
 from fringetv._options import Options
 from fringetv._result import Result
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "by itself into it, and those that are done are skipped (default: nothing is saved)",
     )
     add("--plot", metavar="PICTURE", help="draw the first good frame's result: .png, .svg or .pdf (default: none)")
+    options.add_overwrite_flag(parser)
 
     add = parser.add_argument_group("when OUT is a folder").add_argument
     add("--format", choices=("npz", "tif", "h5"), help="of each result (default: npz)")
@@ -66,9 +68,9 @@ def demodulate_as_one(arguments: argparse.Namespace) -> str:
     """Returns the summary."""
     if arguments.plot is not None:
         check_plot_name(arguments.plot)
-    inputs = Inputs(arguments)
-    with inputs.recording(arguments.frames, (arguments.output, arguments.plot)) as recording:
-        writer = arguments.output and ResultWriter(arguments.output, stack=recording.is_sequence)
+    inputs, outputs, overwrite = Inputs(arguments), (arguments.output, arguments.plot), arguments.overwrite
+    with inputs.recording(arguments.frames, outputs, own=[RESULT], overwrite=overwrite) as recording:
+        writer = arguments.output and ResultWriter(arguments.output, stack=recording.is_sequence, overwrite=overwrite)
         batch = Batch(recording, writer, options.measurement(arguments), inputs)
         first = batch.run(options.demodulator_options(arguments))
     if arguments.plot is not None:

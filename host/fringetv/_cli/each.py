@@ -8,6 +8,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -18,17 +19,24 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fringetv._backends.fpga import discovery
-from fringetv._cli.batch import terminate_as_interrupt
 from fringetv._cli.inputs import Inputs
 from fringetv._errors import FileError, FringeError, SettingsError
+from fringetv._files.compressed import plain_name
 from fringetv._files.faults import cause, printable
+from fringetv._files.interrupts import endings_as_interrupts
 from fringetv._files.listing import Entry, list_files
 from fringetv._files.load import load
-from fringetv._files.provenance import made_by_fringetv
 
 Job = Callable[[argparse.Namespace], str]
-_NOT_OF_THE_RESULT = ("frames", "output", "format", "jobs", "run", "refuse")
+_NOT_OF_THE_RESULT = ("frames", "output", "format", "jobs", "overwrite", "run", "refuse")
+_BLOCK_BYTES = 2**20
 _THREAD_COUNTS = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
+
+
+class _Task(NamedTuple):
+    arguments: argparse.Namespace
+    entry: Entry
+    shared: str  # the digest of the flags, the reference and the mask
 
 
 class _Report(NamedTuple):
@@ -46,11 +54,15 @@ def run(arguments: argparse.Namespace, job: Job) -> int:
     reading = inputs.reading()
     entries = list_files(arguments.frames, reading, inputs.aid_files)[0]
     flags = {name: value for name, value in vars(arguments).items() if name not in _NOT_OF_THE_RESULT}
+    shared = _digest(
+        sorted((name, repr(value)) for name, value in flags.items() if value is not None and value is not False),
+        inputs.aid_files,
+    )
     tasks = []
     for output, entry in _outputs(entries, folder, arguments.format or "npz").items():
         source = str(entry.path) + (f":{entry.variable}" if entry.variable else "")
-        digest = _digest(flags, entry, inputs.aid_files)
-        tasks.append(argparse.Namespace(**flags, frames=[source], output=str(output), job=digest))
+        own = argparse.Namespace(**flags, frames=[source], output=str(output), overwrite=arguments.overwrite)
+        tasks.append(_Task(own, entry, shared))
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -59,7 +71,7 @@ def run(arguments: argparse.Namespace, job: Job) -> int:
         print(f"fringetv: {printable(note)}", file=sys.stderr)
 
     counts = dict.fromkeys(("done", "skipped", "failed"), 0)
-    with terminate_as_interrupt():
+    with endings_as_interrupts():
         for report in _reports(partial(_attempt, job), tasks, arguments.jobs or _cores(arguments.backend)):
             counts[report.outcome] += 1
             sys.stderr.write(report.said)
@@ -74,7 +86,8 @@ def _outputs(entries: list[Entry], folder: Path, suffix: str) -> dict[Path, Entr
     inputs = {entry.path.resolve() for entry in entries}
     for entry in entries:
         # In a series such as shot.001, the suffix is what tells the files apart.
-        output = folder / f"{entry.path.name if entry.path.suffix[1:].isdigit() else entry.path.stem}.{suffix}"
+        plain = plain_name(entry.path)
+        output = folder / f"{plain.name if plain.suffix[1:].isdigit() else plain.stem}.{suffix}"
         if (other := outputs.setdefault(output, entry)) != entry:
             raise FileError(
                 f"{printable(other.path)} and {printable(entry.path)} would both be saved as {printable(output)}"
@@ -84,14 +97,18 @@ def _outputs(entries: list[Entry], folder: Path, suffix: str) -> dict[Path, Entr
     return outputs
 
 
-def _digest(flags: dict[str, object], entry: Entry, aids: list[Path]) -> str:
-    """Of all that a result depends on. It is saved with the result, so that a rerun knows what is done."""
-    states = []
-    for path in (entry.path, *aids):
-        with suppress(OSError):  # reading it will say why
-            states.append((path.stat().st_size, path.stat().st_mtime_ns))
-    given = sorted((name, repr(value)) for name, value in flags.items() if value is not None and value is not False)
-    return hashlib.sha256(repr([given, entry.variable, states]).encode()).hexdigest()[:16]
+def _digest(given: object, files: list[Path]) -> str:
+    """Of what a result depends on. It is saved with the result, so that a rerun knows what is done.
+
+    The files' content counts: a camera without a clock gives every card the same names, sizes and times.
+    """
+    digest = hashlib.sha256(repr(given).encode())
+    for path in filter(Path.is_file, files):
+        with suppress(OSError), path.open("rb") as file:  # reading it as frames will say why
+            digest.update(repr((path.stat().st_size, path.stat().st_mtime_ns)).encode())
+            while block := file.read(_BLOCK_BYTES):
+                digest.update(block)
+    return digest.hexdigest()[:16]
 
 
 def _cores(backend: str | None) -> int:
@@ -100,9 +117,7 @@ def _cores(backend: str | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _reports(
-    attempt: Callable[[argparse.Namespace], _Report], tasks: list[argparse.Namespace], jobs: int
-) -> Iterator[_Report]:
+def _reports(attempt: Callable[[_Task], _Report], tasks: list[_Task], jobs: int) -> Iterator[_Report]:
     if min(jobs, len(tasks)) == 1:
         yield from map(attempt, tasks)
         return
@@ -110,7 +125,7 @@ def _reports(
     added = {name: "1" for name in _THREAD_COUNTS if name not in os.environ}
     os.environ.update(added)
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(min(jobs, len(tasks)), context, partial(signal.signal, signal.SIGINT, signal.SIG_IGN))
+    pool = ProcessPoolExecutor(min(jobs, len(tasks)), context, _become_worker)
     try:
         yield from pool.map(attempt, tasks)
     except BrokenProcessPool as error:
@@ -121,10 +136,24 @@ def _reports(
             del os.environ[name]
 
 
-def _attempt(job: Job, task: argparse.Namespace) -> _Report:
+def _become_worker() -> None:
+    """Ctrl-C is for the parent to act on. If the parent is killed, so is this, and its journal keeps its frames."""
+
+    def end_with_parent() -> None:
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+def _attempt(job: Job, given: _Task) -> _Report:
+    task = argparse.Namespace(
+        **vars(given.arguments), job=_digest((given.shared, given.entry.variable), [given.entry.path])
+    )
     name, output = printable(task.frames[0]), Path(task.output)
-    if output.exists() and not made_by_fringetv(output):
-        return _Report("failed", "", f"fringetv: {printable(output)}: this is not a result, and is left as it is\n")
     if _job_of(output) == task.job:
         return _Report("skipped")
     with redirect_stderr(io.StringIO()) as said, warnings.catch_warnings():

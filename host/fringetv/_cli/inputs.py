@@ -44,11 +44,11 @@ class Inputs:
         return ChannelPicker(self._flags.get("channel"))
 
     @contextmanager
-    def recording(self, sources: Sequence[str], outputs: Iterable[str | None]) -> Iterator[Recording]:
-        """Once it is sure that the `outputs` can be written and replace no input."""
+    def recording(self, sources: Sequence[str], outputs: Iterable[str | None], **how: Any) -> Iterator[Recording]:
+        """Once `check_output`, told `how`, is sure that the `outputs` can be written and replace no input."""
         with Recording(sources, self.picker(), self.reading(), self.aid_files) as recording:
             for output in filter(None, outputs):
-                check_output(output, [*recording.files, *self.aid_files])
+                check_output(output, [*recording.files, *self.aid_files], **how)
             yield recording
 
     def aid_arrays(self, picker: ChannelPicker, notes: list[str]) -> dict[str, np.ndarray]:
@@ -71,6 +71,7 @@ def opened(arguments: argparse.Namespace, outputs: Iterable[str | None]) -> Iter
     """The recording, and `Demodulator`'s options for it."""
     inputs, notes = Inputs(arguments), list[str]()
     with inputs.recording(arguments.frames, outputs) as recording:
-        yield recording, demodulator_options(arguments) | inputs.aid_arrays(recording.picker, notes)
+        given = recording.reading.options() | demodulator_options(arguments)
+        yield recording, given | inputs.aid_arrays(recording.picker, notes)
     for note in (*recording.notes, *notes):
         print(f"fringetv: {note}", file=sys.stderr)

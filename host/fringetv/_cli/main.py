@@ -13,6 +13,7 @@ COMMANDS = {
     "demo": "demodulate a generated frame, and compare with Fourier demodulation",
     "demodulate": "turn a frame or a recording into phase",
     "live": "demodulate a camera or a video, with a view in the browser",
+    "recover": "turn the NAME.incomplete.npy of a run that was cut short into a finished file",
     "validate": "measure the fixed-point model's error against the float reference",
     "registers": "calibrate, and print the register values for an FPGA design that runs without Python",
     "doctor": "list the backends, and say why any of them cannot run",

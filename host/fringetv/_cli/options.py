@@ -108,7 +108,8 @@ def add_input_flags(parser: argparse.ArgumentParser) -> Callable[..., Any]:
         "--raw",
         type=_checked(raw_layout),
         metavar="WxH:DTYPE",
-        help="of frames without a header, such as 640x480:uint16; - is then standard input (default: from the file)",
+        help="of frames without a header, such as 640x480:uint16 or 640x480:mono12p; - is then standard input "
+        "(default: from the file)",
     )
     add(
         "--channel",
@@ -116,6 +117,11 @@ def add_input_flags(parser: argparse.ArgumentParser) -> Callable[..., Any]:
         help="red, green, blue or a number from 0 (default: the one with the best fringes)",
     )
     return add
+
+
+def add_overwrite_flag(parser: argparse.ArgumentParser) -> None:
+    text = "replace an output file whatever it holds (default: only fringetv's own, or an empty one)"
+    parser.add_argument("--overwrite", action="store_true", help=text)
 
 
 def add_measurement_flags(parser: argparse.ArgumentParser) -> None:

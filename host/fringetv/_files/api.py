@@ -12,7 +12,7 @@ from fringetv._files.read import Recording, Source
 from fringetv._files.reading import Reading, raw_layout
 from fringetv._files.write import ResultWriter
 from fringetv._result import Result
-from fringetv._saved_result import SavedResult, frames_of, is_sequence
+from fringetv._saved_result import SavedResult, frames_of, is_sequence, place_in
 
 
 def read(
@@ -34,7 +34,8 @@ def read(
     frame_axis : int, optional
         The axis of time in a stored array. By default it is the first, or the last in a MATLAB file.
     raw : str, optional
-        The width and height in pixels, and the type, of frames without a header, such as ``"640x480:uint16"``.
+        The width and height in pixels, and the type, of frames without a header, such as ``"640x480:uint16"`` or
+        ``"640x480:mono12p"``.
 
     Returns
     -------
@@ -75,11 +76,11 @@ def _pixels(recording: Recording) -> Iterator[np.ndarray]:
             yield pixels
 
 
-def save(path: str | os.PathLike[str], results: Result | Iterable[Result]) -> None:
+def save(path: str | os.PathLike[str], results: Result | Iterable[Result], *, overwrite: bool = False) -> None:
     """Save one result, or many as a sequence, so that `load` reads them back.
 
     The file appears whole or not at all. If `results` raises an exception part of the way, the file keeps the frames
-    before it.
+    before it. If the process is killed or a write fails, they are in ``NAME.incomplete.npy``, which `load` reads too.
 
     Parameters
     ----------
@@ -88,11 +89,13 @@ def save(path: str | os.PathLike[str], results: Result | Iterable[Result]) -> No
     results : Result, or iterable of Result
         From `demodulate`, `Demodulator.process`, `measure` or `load`. An iterable is written as it comes, so it may be
         longer than memory. Phases are saved in radians, and lengths in nanometres.
+    overwrite : bool, optional
+        Replace the file even if it holds something else than a result.
 
     Raises
     ------
     FileError
-        If the file cannot be written, or there is no result.
+        If the file cannot be written or holds something else than a result, or if there is no result.
     FrameError
         If the results differ in size, or in the lengths that they hold.
 
@@ -106,14 +109,14 @@ def save(path: str | os.PathLike[str], results: Result | Iterable[Result]) -> No
     (3, 48, 64)
     """
     alone = isinstance(results, Result) and not is_sequence(results)
-    with ResultWriter(path, stack=not alone) as writer:
+    with ResultWriter(path, stack=not alone, overwrite=overwrite) as writer:
         for result in [results] if isinstance(results, Result) else results:
             if not isinstance(result, Result):
                 raise SettingsError(f"save takes results, such as demodulate gives, not {type(result).__name__}")
             for frame in frames_of(result) if isinstance(result, SavedResult) else [result]:
                 source, errors = "".join(getattr(frame, "sources", ())), getattr(frame, "errors", {})
                 if errors:
-                    writer.append_bad("".join(errors.values()), source)
+                    writer.append_bad("".join(errors.values()), source, **place_in(frame.settings))
                 else:
                     writer.append(frame, source)
     if not writer.saved:

@@ -1,6 +1,8 @@
 """Put what went wrong with a file into one line."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from types import ModuleType
 
@@ -19,6 +21,18 @@ def cause(error: BaseException) -> str:
     if isinstance(error, OSError) and error.errno and error.filename:
         return os.strerror(error.errno).lower()
     return f"the file is truncated or damaged ({printable(str(error))[:160] or type(error).__name__})"
+
+
+@contextmanager
+def writing(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Turn what the system refuses within the block into a FileError that names `path`."""
+    try:
+        yield
+    except FringeError:
+        raise
+    except OSError as error:
+        reason = os.strerror(error.errno).lower() if error.errno else printable(str(error))
+        raise FileError(f"{printable(path)}: cannot be written: {reason}") from error
 
 
 def require(package: str, purpose: str, extra: str | None = None) -> ModuleType:

@@ -1,24 +1,44 @@
-"""Hold back Ctrl-C while a file is between two consistent states."""
+"""The signals that end a run: what they do, and holding them back while a file is between two consistent states."""
 
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+
+# SIGHUP is what a closed terminal or a lost SSH connection sends.
+_ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+def heeded_endings() -> list[int]:
+    """Those that the process does not ignore, so that `nohup` stays in force."""
+    return [number for number in _ENDINGS if signal.getsignal(number) not in (signal.SIG_IGN, None)]
+
+
+@contextmanager
+def handled_by(handler: Callable[[int, Any], object], numbers: Iterable[int]) -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():  # the only one that handlers run in
+        numbers = ()
+    previous = {number: signal.signal(number, handler) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, earlier in previous.items():
+            signal.signal(number, earlier)
+
+
+def endings_as_interrupts() -> AbstractContextManager[None]:
+    """Within the block, a job scheduler's SIGTERM or a closed terminal acts as Ctrl-C does."""
+    return handled_by(signal.default_int_handler, heeded_endings())
 
 
 @contextmanager
 def uninterrupted() -> Iterator[None]:
-    """Deliver a SIGINT or SIGTERM that arrives within the block at its end."""
-    if threading.current_thread() is not threading.main_thread():  # the only one that handlers run in
-        yield
-        return
+    """Deliver an ending that arrives within the block at its end."""
     arrived: list[int] = []
-    numbers = [number for number in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(number) is not None]
-    handlers = {number: signal.signal(number, lambda number, _: arrived.append(number)) for number in numbers}
     try:
-        yield
+        with handled_by(lambda number, _: arrived.append(number), heeded_endings()):
+            yield
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
         if arrived:
             signal.raise_signal(arrived[0])

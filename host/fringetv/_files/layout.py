@@ -1,6 +1,6 @@
 """What a saved result holds, whatever its format. docs/files.md promises this layout: add to it, never change it."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -18,6 +18,7 @@ UNITS = dict.fromkeys(("phase", "wrapped", "carrier_phase", "uncertainty"), "rad
 NOT_A_RESULT = "this is not a result saved by fringetv"
 
 Arrays = Mapping[str, np.ndarray]
+Row = dict[str, Any]  # a frame's facts by name: numbers and text, among them `error`
 
 
 class Facts(NamedTuple):
@@ -28,6 +29,18 @@ class Facts(NamedTuple):
     settings: str  # JSON
     source: str
     error: str  # empty, unless the frame is a bad one
+
+
+class Shot(NamedTuple):
+    """What a recording of a camera's frames keeps of each besides its pixels, which are the field `frames`."""
+
+    frame: int  # its number, with dropped frames counted
+    time: float  # seconds
+    error: str
+
+
+#: What a format's reader finds in such a recording: every frame's facts, and what reads the one with an index.
+Shots = tuple[list[Shot], Callable[[int], np.ndarray | FileError]]
 
 
 @dataclass

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fringetv._errors import FileError
+from fringetv._files.compressed import plain_name
 from fringetv._files.faults import cause, printable
 from fringetv._files.order import family, natural_key
-from fringetv._files.provenance import made_by_fringetv
+from fringetv._files.provenance import RESULT, mark_of
 from fringetv._files.reading import Reading
 from fringetv._files.recognise import UnknownKindError, reader_name
 
@@ -60,7 +61,7 @@ def _split_variable(source: str) -> tuple[str, str | None]:
 
 
 def _pattern(pattern: str) -> list[Path]:
-    paths = [path for path in map(Path, _matches(pattern)) if path.is_file() and not made_by_fringetv(path)]
+    paths = [path for path in map(Path, _matches(pattern)) if path.is_file() and mark_of(path) != RESULT]
     if not paths:
         raise FileError("no file matches" if re.search(r"[*?[]", pattern) else "no such file or folder")
     return paths
@@ -75,23 +76,27 @@ def _kind(path: Path, reading: Reading) -> str:
         return "unknown"
 
 
+def _suffix(path: Path) -> str:
+    return plain_name(path).suffix.lower()
+
+
 def _folder(folder: Path, reading: Reading) -> list[Path]:
     files = [path for path in folder.iterdir() if path.is_file() and not path.name.startswith(".")]
-    kinds = {path: _kind(path, reading) for path in files if not made_by_fringetv(path)}
+    kinds = {path: _kind(path, reading) for path in files if mark_of(path) != RESULT}
     # Text beside pictures is their log or metadata; a few pictures beside many tables are their previews.
     binary = [path for path, kind in kinds.items() if kind == "binary"]
     families = Counter(family(path) for path, kind in kinds.items() if kind == "text")
     commonest, tables = families.most_common(1)[0] if families else ("", 0)
     if binary and tables <= 2 * len(binary):
-        suffixes = {path.suffix.lower() for path in binary}
+        suffixes = {_suffix(path) for path in binary}
     else:
-        suffixes = {Path(commonest).suffix.lower()} if tables else set()
+        suffixes = {_suffix(Path(commonest))} if tables else set()
     # By suffix, so that a damaged frame keeps its place in time.
-    paths = [path for path in kinds if path.suffix.lower() in suffixes or family(path.suffix) in suffixes]
+    paths = [path for path in kinds if _suffix(path) in suffixes or family(_suffix(path)) in suffixes]
     if not paths:
         raise FileError("the folder holds no frames")
-    stem, twins = Counter(path.stem for path in paths).most_common(1)[0]
-    if twins > 1 and not all(path.suffix[1:].isdigit() for path in paths):
+    stem, twins = Counter(plain_name(path).stem for path in paths).most_common(1)[0]
+    if twins > 1 and not all(_suffix(path)[1:].isdigit() for path in paths):
         raise FileError(f"the folder holds {stem} in several formats; choose one with a pattern, such as '*.tif'")
     if others := sorted(set(kinds) - set(paths)):
         reading.note(f"left out {len(others)} of its files that are not frames, such as {others[0].name}")

@@ -7,10 +7,12 @@ from importlib import import_module
 from pathlib import Path
 
 from fringetv._errors import FileError
+from fringetv._files.compressed import unpacked
 from fringetv._files.faults import cause, printable
 from fringetv._files.layout import NOT_A_RESULT
+from fringetv._files.provenance import FRAMES, mark_of
 from fringetv._files.recognise import reader_name
-from fringetv._saved_result import SavedResult
+from fringetv._saved_result import SavedResult, place_in
 
 
 def load(path: str | os.PathLike[str], *, frame: int | None = None) -> SavedResult:
@@ -19,7 +21,7 @@ def load(path: str | os.PathLike[str], *, frame: int | None = None) -> SavedResu
     Parameters
     ----------
     path : str or path-like
-        An NPZ, TIFF or HDF5 file.
+        An NPZ, TIFF or HDF5 file, or the ``NAME.incomplete.npy`` of a run that was cut short.
     frame : int, optional
         Read only this frame of a sequence, counted from 0, or from the end if negative. This is the way through a
         recording that is larger than memory.
@@ -43,18 +45,22 @@ def load(path: str | os.PathLike[str], *, frame: int | None = None) -> SavedResu
     """
     file, frame = Path(path), None if frame is None else operator.index(frame)
     try:
-        if (kind := reader_name(file)) not in ("npz", "tiff", "hdf5"):
+        if (kind := reader_name(file)) not in ("npz", "tiff", "hdf5", "npy"):
             raise FileError(NOT_A_RESULT)
-        contents = import_module(f"fringetv._files.formats.{kind}").read(file, frame)
+        if mark_of(file) == FRAMES:
+            raise FileError("it holds a camera's frames, and no results; demodulate it, or open it with fringetv.read")
+        with unpacked(file) as plain:
+            contents = import_module(f"fringetv._files.formats.{kind}").read(plain, frame)
         facts = dict(enumerate(contents.facts))
         if frame is not None:
             facts = {frame % len(facts): contents.facts[frame]}
         shown = min(facts.values(), key=lambda each: bool(each.error))
         settings = json.loads(shown.settings)
+        places = [place_in(json.loads(each.settings)) for each in facts.values()]
     except MemoryError:
         raise
     except Exception as error:
         raise FileError(f"{printable(path)}: {cause(error)}") from error
     sources = [each.source for each in facts.values()]
     errors = {index: each.error for index, each in facts.items() if each.error}
-    return SavedResult(contents.arrays, int(shown.iterations), shown.backend, settings, sources, errors)
+    return SavedResult(contents.arrays, int(shown.iterations), shown.backend, settings, sources, errors, places)

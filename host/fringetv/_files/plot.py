@@ -12,10 +12,10 @@ from fringetv._errors import FileError
 from fringetv._files.atomic import atomic_write
 from fringetv._files.faults import printable
 from fringetv._files.layout import LENGTH_FIELDS
-from fringetv._files.provenance import MARK
+from fringetv._files.provenance import RESULT
 from fringetv._result import Result
 
-_METADATA = {".png": {"Software": MARK}, ".svg": {"Creator": MARK}, ".pdf": {"Creator": MARK}}
+_METADATA = {".png": {"Software": RESULT}, ".svg": {"Creator": RESULT}, ".pdf": {"Creator": RESULT}}
 _LENGTH_UNITS = ((1e6, "mm"), (1e3, "µm"), (1.0, "nm"))
 _LONGEST_SIDE = 2000  # pixels drawn; matplotlib needs some 50 bytes for each
 _LONGEST_TITLE = 100

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Generator, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from importlib import import_module
 from itertools import chain, islice
@@ -13,11 +13,13 @@ import numpy as np
 
 from fringetv._errors import FileError, FrameError
 from fringetv._files.colour import ChannelPicker
+from fringetv._files.compressed import unpacked
 from fringetv._files.faults import cause, printable
 from fringetv._files.listing import Entry, list_files
-from fringetv._files.provenance import made_by_fringetv
-from fringetv._files.reading import Reading
+from fringetv._files.provenance import FRAMES, RESULT, mark_of
+from fringetv._files.reading import Frames, Reading
 from fringetv._files.recognise import UnknownKindError, reader_name
+from fringetv._window import Window
 
 Source = str | os.PathLike[str]
 
@@ -28,6 +30,14 @@ class Frame(NamedTuple):
     name: str  # for messages: "run.tif, frame 3"
     stored: np.ndarray | FileError
     picker: ChannelPicker
+    time: float | None = None  # at which it was taken, in seconds on the source's own clock, if that has one
+    lost: int = 0  # frames that a camera took just before this one, and that never came
+    whole: np.ndarray | None = None  # `stored` before it was cropped
+
+    def cropped(self, window: Window) -> "Frame":
+        if isinstance(self.stored, FileError):
+            return self
+        return self._replace(stored=window.crop(self.stored), whole=self.stored)
 
     def channels(self) -> np.ndarray:
         """H × W or H × W × channels. Raises FileError, without the frame's name, if the frame is damaged."""
@@ -111,33 +121,43 @@ class Recording:
     def _of_file(self, entry: Entry) -> Generator[Frame, None, None]:
         name, reading = printable(entry.path), self.reading
         reading.variable, reading.dataset, reading.variables, reading.count = entry.variable, None, 1, None
+        reading.rate = reading.time = None
         try:
-            reader = "raw" if reading.raw else reader_name(entry.path)
-            if entry.variable is not None and reader not in ("npz", "hdf5", "matlab", "fits"):
-                raise FileError(
-                    f"it has no variable {entry.variable!r}: only NPZ, MATLAB, HDF5 and FITS files have any"
+            with closing(self._stored(entry)) as stream:
+                frames = (
+                    (reading.dataset, self._cropped(Frame("", each, self.picker, reading.time))) for each in stream
                 )
-            if entry.variable is None and entry.path.is_file() and made_by_fringetv(entry.path):
-                raise FileError("this is fringetv's own output, not a frame")
-            with closing(import_module(f"fringetv._files.readers.{reader}").frames(entry.path, reading)) as stream:
-                frames = ((reading.dataset, self._cropped(stored)) for stored in stream)
                 ahead = list(islice(frames, 2))  # a header's count includes thumbnails, and is often missing
                 if not ahead:
                     raise FileError("it holds no frame")
                 self._several = len(ahead) > 1
-                for index, (dataset, stored) in enumerate(chain((ahead.pop(0) for _ in range(len(ahead))), frames)):
+                for index, (dataset, frame) in enumerate(chain((ahead.pop(0) for _ in range(len(ahead))), frames)):
                     place = f":{printable(dataset)}" if dataset else ""
-                    yield Frame(name + place + f", frame {index}" * self._several, stored, self.picker)
+                    yield frame._replace(name=name + place + f", frame {index}" * self._several)
         except MemoryError:
             raise
         except Exception as error:
             raise FileError(f"{name}: {cause(error)}") from error
 
-    def _cropped(self, stored: np.ndarray | FileError) -> np.ndarray | FileError:
+    def _stored(self, entry: Entry) -> Frames:
+        reader = "raw" if self.reading.raw else reader_name(entry.path)
+        if entry.variable is not None and reader not in ("npz", "hdf5", "matlab", "fits"):
+            raise FileError(f"it has no variable {entry.variable!r}: only NPZ, MATLAB, HDF5 and FITS files have any")
+        mark = mark_of(entry.path) if entry.variable is None and entry.path.is_file() else None
+        if mark == RESULT:
+            raise FileError("this is fringetv's own output, not a frame")
+        if (
+            mark == FRAMES and reader != "table"
+        ):  # which has a header, whatever the frames had that it was recorded from
+            reader = "recorded"
+        with nullcontext(entry.path) if reader == "raw" else unpacked(entry.path) as path:
+            yield from import_module(f"fringetv._files.readers.{reader}").frames(path, self.reading)
+
+    def _cropped(self, frame: Frame) -> Frame:
         try:
-            return stored if isinstance(stored, FileError) else self.reading.window.crop(stored)
+            return frame.cropped(self.reading.window)
         except FrameError as error:
-            return FileError(str(error))
+            return frame._replace(stored=FileError(str(error)), whole=frame.channels())
 
 
 def _only_frame(recording: Recording, notes: list[str] | None) -> Frame:

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Generator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from fringetv._errors import FileError, SettingsError
+from fringetv._files.packing import Packing, packing
 from fringetv._frames import MAX_PIXELS
 from fringetv._memory import check_memory
 from fringetv._window import Window
@@ -16,7 +16,7 @@ from fringetv._window import Window
 Frames = Generator[np.ndarray | FileError, None, None]
 MAX_CHANNELS = 16
 STANDARD_INPUT = Path("-")
-RawLayout = tuple[tuple[int, int], np.dtype]
+RawLayout = tuple[tuple[int, int], Packing]
 
 
 @dataclass
@@ -30,12 +30,19 @@ class Reading:
     dataset: str | None = None  # the variable that is being read
     variables: int = 1  # how many of the file's variables are read, one after another
     count: int | None = None  # of frames; set by the reader before its first, where the header tells
+    rate: float | None = None  # frames a second, likewise
+    time: float | None = None  # of the frame that is being read, in seconds, where the file tells
+    saturation: float | None = None  # the value from which pixels are clipped, where the file tells and some are
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str) -> None:
         """Keep, for the user, a choice that was made for them."""
         if text not in self.notes:
             self.notes.append(text)
+
+    def options(self) -> dict[str, float]:
+        """What the file has told, by the names of `Demodulator`'s options."""
+        return {} if self.saturation is None else {"saturation": self.saturation}
 
     def for_aid(self, is_mask: bool) -> "Reading":
         """For a mask or a reference that goes with these frames."""
@@ -55,11 +62,9 @@ class Reading:
 
 def raw_layout(text: str) -> RawLayout:
     """From WxH:DTYPE. The type is little-endian unless it begins with ">"."""
-    if found := re.fullmatch(
-        r"([1-9][0-9]{0,8})[x×]([1-9][0-9]{0,8}):([<>]?)(u?int|float|[uif])([0-9]{1,2})", str(text)
-    ):
-        with suppress(TypeError):
-            return (int(found[2]), int(found[1])), np.dtype(found[4] + found[5]).newbyteorder(
-                ">" if found[3] == ">" else "<"
-            )
-    raise SettingsError(f"expected a size and a type, such as 640x480:uint8 or 640x480:>uint16, not {text!r}")
+    found = re.fullmatch(r"([1-9][0-9]{0,8})[x×]([1-9][0-9]{0,8}):(.+)", str(text))
+    if found and (kind := packing(found[3])):
+        return (int(found[2]), int(found[1])), kind
+    raise SettingsError(
+        f"expected a size and a type, such as 640x480:uint8, 640x480:>uint16 or 640x480:mono12p, not {text!r}"
+    )

@@ -4,6 +4,8 @@ import re
 from pathlib import Path
 
 from fringetv._errors import FileError
+from fringetv._files.compressed import opened, plain_name
+from fringetv._files.faults import cause
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 # FFmpeg is always told the container: left to guess, it also follows playlists to other files and hosts.
@@ -16,6 +18,7 @@ VIDEO_CONTAINERS = {
     "asf": rb"\x30\x26\xb2\x75\x8e\x66\xcf\x11",
     "flv": rb"FLV\x01",
     "ogg": rb"OggS\x00",
+    "nut": rb"nut/multimedia container\x00",
     "yuv4mpegpipe": rb"YUV4MPEG2 ",
 }
 PICTURES = {
@@ -48,8 +51,12 @@ class UnknownKindError(FileError):
 
 
 def head(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(8192)
+    """Of what the file packs, if it is a compressed one."""
+    with opened(path) as file:
+        try:
+            return file.read(8192)
+        except Exception as error:
+            raise FileError(cause(error)) from error
 
 
 def matching(signatures: dict[str, bytes], start: bytes) -> str | None:
@@ -80,7 +87,7 @@ def reader_name(path: Path) -> str:
         return name
     if (encoding := text_encoding(start)) and not _is_pixels(start.decode(encoding, "replace")):
         return "table"
-    if name := _UNSIGNED.get(path.suffix.lower()):
+    if name := _UNSIGNED.get(plain_name(path).suffix.lower()):
         return name
     raise UnknownKindError(
         "this is no image, array, table or video that fringetv knows; save it as TIFF, PNG or NPY, or if it is pixels "

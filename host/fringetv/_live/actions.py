@@ -1,6 +1,7 @@
 """What the page's controls do. Each takes the pipeline and a request's query, and raises a FringeError to refuse."""
 
 import math
+import os
 import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
@@ -9,7 +10,7 @@ from itertools import count
 from pathlib import Path
 
 from fringetv._errors import SettingsError
-from fringetv._files.write import SUFFIXES, ResultWriter
+from fringetv._files.write import SUFFIXES, FrameWriter, ResultWriter
 from fringetv._finish.measurement import Measurement
 from fringetv._live.pipeline import Pipeline
 from fringetv._live.trace import Trace
@@ -78,9 +79,12 @@ def _start_recording(pipeline: Pipeline, query: Query) -> "Future[None]":
     """The name is ours, so that a viewer can neither choose a place nor replace a file."""
     if (suffix := "." + query.get("format", "npz")) not in SUFFIXES:
         raise SettingsError("the format must be npz, tif or h5")
-    stem = time.strftime("fringetv-%Y%m%d-%H%M%S")
+    kind = FrameWriter if _switch(query, "frames") else ResultWriter
+    stem = time.strftime("fringetv-%Y%m%d-%H%M%S") + "-frames" * (kind is FrameWriter)
     paths = (Path(stem + f"-{number}" * (number > 1) + suffix) for number in count(1))
-    return pipeline.order(lambda *_: pipeline.record(ResultWriter(next(path for path in paths if not path.exists()))))
+    return pipeline.order(
+        lambda *_: pipeline.record(kind(next(path for path in paths if not os.path.lexists(path)), recording=True))
+    )
 
 
 ACTIONS: dict[str, Action] = {

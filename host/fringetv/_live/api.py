@@ -7,9 +7,9 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from fringetv._errors import SettingsError
-from fringetv._files.write import ResultWriter
 from fringetv._finish.measurement import Measurement
 from fringetv._live.pipeline import Pipeline
+from fringetv._live.recorder import writer_for
 from fringetv._live.run import run
 from fringetv._live.server import HOST, PORT, listen
 from fringetv._live.solver import Solver
@@ -23,6 +23,8 @@ def serve(
     host: str = HOST,
     fps: float | None = None,
     record: str | os.PathLike[str] | None = None,
+    record_frames: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
     **options: Any,
 ) -> None:
     """Demodulate frames as they come, with the live view in a browser.
@@ -42,7 +44,11 @@ def serve(
     fps : float, optional
         Frames a second at which to play stored frames. A camera keeps its own time, and needs none.
     record : str or path-like, optional
-        Save every result there: ``.h5``, ``.npz`` or ``.tif``.
+        Save every result there: ``.h5``, ``.npz`` or ``.tif``. An earlier recording there is kept under another name.
+    record_frames : str or path-like, optional
+        Save every frame there instead, with its time, whether or not the solver had time for it.
+    overwrite : bool, optional
+        Let the recording replace a file, whatever that holds.
     **options
         Those of `Demodulator`.
 
@@ -50,6 +56,8 @@ def serve(
     ------
     SettingsError
         If an option is out of range, or the port is taken.
+    FileError
+        If the recording cannot be written, or its file holds something else than a recording.
     FrameError
         If no frame could be demodulated.
 
@@ -64,6 +72,6 @@ def serve(
     """
     if options.get("solver", "streaming") != "streaming":
         raise SettingsError("the paper's solvers are too slow for a live view")
-    source, writer = source_of(frames, fps), None if record is None else ResultWriter(record)
+    source, writer = source_of(frames, fps), writer_for(record, record_frames, overwrite=overwrite)
     with listen(host, port) as listener:
         run(Pipeline(source, Solver(options), writer, Measurement()), listener)

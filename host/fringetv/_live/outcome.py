@@ -30,6 +30,10 @@ class Capture:
     seconds: float  # since the first frame, on the source's own clock
     arrived: float  # by time.perf_counter
 
+    @property
+    def place(self) -> dict[str, Any]:
+        return {"frame": self.number, "time": round(self.seconds, 9)}
+
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
@@ -62,14 +66,13 @@ class Outcome:
 
     def write(self, writer: ResultWriter, measurement: Measurement) -> None:
         """Append the result with its place in time, which dropped frames make uneven; or else a bad frame."""
-        capture, frame = self.capture, self.capture.frame
+        place, frame = self.capture.place, self.capture.frame
         if self.result is None:
-            writer.append_bad(self.error, frame.name)
+            writer.append_bad(self.error, frame.name, **place)
             return
-        place = {"frame": capture.number, "time": round(capture.seconds, 6)}
         try:
             writer.append(
                 measurement.apply(self.result, channel=frame.picker.name, **place, **self.settings), frame.name
             )
         except FrameError as error:  # the source has changed its size
-            writer.append_bad(str(error), frame.name)
+            writer.append_bad(str(error), frame.name, **place)

@@ -9,17 +9,17 @@ from contextlib import closing
 from typing import Any
 
 from fringetv._errors import FileError, FrameError, SettingsError
-from fringetv._files.write import ResultWriter
 from fringetv._finish.measurement import Measurement
 from fringetv._live.controls import Controls
 from fringetv._live.figures import Figures
 from fringetv._live.newest import Newest
 from fringetv._live.outcome import Capture, Outcome
-from fringetv._live.recorder import Recorder
+from fringetv._live.recorder import LiveWriter, Recorder
 from fringetv._live.solver import Solver
 from fringetv._live.source import Source
+from fringetv._live.timeline import Timeline
 
-Order = Callable[[Solver, Capture], None]
+Order = Callable[[Solver, Capture], "Future[None] | None"]  # with what else to wait for, if anything
 
 SILENCE = 3.0  # seconds without a frame that are worth a message; a triggered camera may pause, so the run goes on
 _LONG_SOLVE = 0.25  # seconds
@@ -29,13 +29,13 @@ _GLANCE = 0.05  # seconds between looks at the orders while no frame comes
 class Pipeline:
     """Owns the source, the solver and the recorder from `start` until `close`."""
 
-    def __init__(self, source: Source, solver: Solver, writer: ResultWriter | None, measurement: Measurement) -> None:
+    def __init__(self, source: Source, solver: Solver, writer: LiveWriter | None, measurement: Measurement) -> None:
         self.source, self._solver, self.controls = source, solver, Controls(measurement)
         self.recorder = Recorder(writer, measurement) if writer else None  # the last one, which may have been stopped
         self.captures: Newest[Capture] = Newest()
         self.outcomes: Newest[Outcome] = Newest()
         self._figures = Figures()
-        self._orders: queue.SimpleQueue[tuple[Order, Future[None]]] = queue.SimpleQueue()
+        self._orders: queue.SimpleQueue[tuple[Order, Future[Any]]] = queue.SimpleQueue()
         self._stopping = threading.Event()
         self._error: Exception | None = None
         self.ran_out = False  # whether the source came to its own end
@@ -73,22 +73,22 @@ class Pipeline:
     def shown(self) -> Outcome | None:
         return self.controls.paused or self.outcomes.item
 
-    def record(self, writer: ResultWriter) -> None:
+    def record(self, writer: LiveWriter) -> None:
         """For the solver's thread, as is `stop_recording`. A file keeps the measurement that it began with."""
-        if self.recorder and self.recorder.running:
+        if self.recorder and not self.recorder.finished.done():
             raise SettingsError(f"{self.recorder.writer.name} is being recorded already")
         self.recorder = Recorder(writer, self.controls.measurement)
 
-    def stop_recording(self) -> None:
+    def stop_recording(self) -> "Future[None]":
+        """The solver goes on while the file is finished."""
         if not (self.recorder and self.recorder.running):
             raise SettingsError("nothing is being recorded")
-        self.recorder.close()
-        if not self.recorder.writer.saved:
-            raise FileError(str(self.recorder.error or "nothing was recorded, because no good frame came"))
+        self.recorder.stop()
+        return self.recorder.finished
 
-    def order(self, order: Order) -> "Future[None]":
+    def order(self, order: Order) -> "Future[Any]":
         """Have the solver's thread call `order` between two frames, with the newest."""
-        done: Future[None] = Future()
+        done: Future[Any] = Future()
         self._orders.put((order, done))
         return done
 
@@ -126,7 +126,7 @@ class Pipeline:
         return "running", ""
 
     def _capture_all(self) -> None:
-        rate, origin = self.source.rate, 0.0
+        rate, origin, timeline = self.source.rate, 0.0, Timeline()
         try:
             with closing(self.source.frames) as frames:
                 for number, frame in enumerate(frames):
@@ -134,7 +134,10 @@ class Pipeline:
                         return
                     now = time.perf_counter()
                     origin = origin if number else now
-                    self.captures.put(Capture(frame, number, number / rate if rate else now - origin, now))
+                    capture = Capture(frame, *timeline.place(frame, number / rate if rate else now - origin), now)
+                    if recorder := self.recorder:
+                        recorder.add(capture)
+                    self.captures.put(capture)
                     if rate and not number:  # or a video's first seconds would pass while the solver is loaded
                         while not (self.outcomes.after(None, _GLANCE) or self._stopping.is_set()):
                             pass
@@ -188,10 +191,10 @@ class Pipeline:
             self._busy_since = time.perf_counter()
             try:
                 changes = self._solver.changes
-                order(self._solver, capture)
+                pending = order(self._solver, capture)
                 if self._solver.changes != changes:  # the phase has a new zero
                     self.controls.restart_trace()
-                done.set_result(None)
+                done.set_result(pending)
             except Exception as error:
                 done.set_exception(error)
                 if not isinstance(error, FileError | FrameError | SettingsError):

@@ -1,44 +1,82 @@
-"""Write every outcome to a file, in a thread of its own."""
+"""Write every result, or every frame of the camera, to a file, in a thread of its own."""
 
+import os
 import queue
 import threading
+from concurrent.futures import Future
+from typing import Any
 
-from fringetv._files.write import ResultWriter
+from fringetv._errors import FileError, SettingsError
+from fringetv._files.write import FrameWriter, ResultWriter
 from fringetv._finish.measurement import Measurement
-from fringetv._live.outcome import Outcome
+from fringetv._live.outcome import Capture, Outcome
 
-_BACKLOG = 4  # outcomes
+LiveWriter = ResultWriter | FrameWriter
+_BACKLOG = 4  # results or frames. It is lost in a kill, so it is short
+
+
+def writer_for(
+    results: str | os.PathLike[str] | None, frames: str | os.PathLike[str] | None, **output: Any
+) -> LiveWriter | None:
+    """For whichever of the two is to be recorded."""
+    if results is not None and frames is not None:
+        raise SettingsError("record the results or the frames, not both; the frames can be demodulated again")
+    if frames is not None:
+        return FrameWriter(frames, recording=True, **output)
+    return None if results is None else ResultWriter(results, recording=True, **output)
 
 
 class Recorder:
-    """A slow disk holds the solver back, which then drops frames and counts them: the file misses nothing unsaid."""
+    """A slow disk holds back the thread that adds, and dropped frames are counted: the file misses nothing unsaid."""
 
-    def __init__(self, writer: ResultWriter, measurement: Measurement) -> None:
+    def __init__(self, writer: LiveWriter, measurement: Measurement) -> None:
         self.writer, self._measurement = writer, measurement
+        self._takes = Capture if isinstance(writer, FrameWriter) else Outcome
         self.running = True
         self.error: Exception | None = None
-        self._backlog: queue.Queue[Outcome | None] = queue.Queue(_BACKLOG)
+        #: Done when the file is whole, or with the reason why it is not.
+        self.finished: Future[None] = Future()
+        self.finished.set_running_or_notify_cancel()  # so that a viewer who leaves cannot cancel it
+        self._adding = threading.Lock()
+        self._backlog: queue.Queue[Capture | Outcome | None] = queue.Queue(_BACKLOG)
         self._thread = threading.Thread(target=self._write_all, name="fringetv-record", daemon=True)
         self._thread.start()
 
-    def add(self, outcome: Outcome) -> None:
-        if self.running:
-            self._backlog.put(outcome)
+    def add(self, item: Capture | Outcome) -> None:
+        """It is offered every capture and every outcome, and takes the kind that it records."""
+        if isinstance(item, self._takes):
+            with self._adding:
+                if self.running:
+                    self._backlog.put(item)
+
+    def stop(self) -> None:
+        with self._adding:
+            if self.running:
+                self.running = False
+                self._backlog.put(None)
 
     def close(self) -> None:
         """Return when the file is whole, or `error` says why it is not."""
-        if self.running:
-            self.running = False
-            self._backlog.put(None)
+        self.stop()
         self._thread.join()
 
     def _write_all(self) -> None:
-        outcomes = iter(self._backlog.get, None)
+        items = iter(self._backlog.get, None)
         try:
             with self.writer:
-                for outcome in outcomes:
-                    outcome.write(self.writer, self._measurement)
+                for item in items:
+                    self._write(item)
         except Exception as error:
             self.error = error
-            for _ in outcomes:  # or `add` would block for ever
+            for _ in items:  # or `add` would block for ever
                 pass
+        if self.writer.saved:
+            self.finished.set_result(None)
+        else:
+            self.finished.set_exception(FileError(str(self.error or "nothing was recorded: no good frame came")))
+
+    def _write(self, item: Any) -> None:
+        if isinstance(self.writer, FrameWriter):
+            self.writer.append(item.frame.stored if item.frame.whole is None else item.frame.whole, **item.place)
+        else:
+            item.write(self.writer, self._measurement)

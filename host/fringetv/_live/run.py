@@ -4,19 +4,17 @@ import asyncio
 import signal
 import socket
 import sys
-import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from fringetv._errors import FrameError, FringeError
+from fringetv._files.interrupts import handled_by, heeded_endings
 from fringetv._live.pipeline import SILENCE, Pipeline
 from fringetv._live.server import Server
 
 _GLANCE = 0.05  # seconds
-# SIGHUP is what a lost SSH connection to a board sends.
-_ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 def run(pipeline: Pipeline, listener: socket.socket) -> None:
@@ -38,17 +36,8 @@ def run(pipeline: Pipeline, listener: socket.socket) -> None:
 def _noting_signals() -> Iterator[list[int]]:
     """No KeyboardInterrupt, which could strike while the file is being finished. `nohup` stays in force."""
     signals: list[int] = []
-    endings = _ENDINGS if threading.current_thread() is threading.main_thread() else []
-    previous = {
-        number: signal.signal(number, lambda number, _: signals.append(number))
-        for number in endings
-        if number in (signal.SIGINT, signal.SIGTERM) or signal.getsignal(number) != signal.SIG_IGN
-    }
-    try:
+    with handled_by(lambda number, _: signals.append(number), {signal.SIGINT, signal.SIGTERM, *heeded_endings()}):
         yield signals
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
 
 
 class _Attendant:
@@ -89,15 +78,20 @@ class _Attendant:
     def _say_once(self, line: str) -> None:
         if line not in self._said and len(self._said) < 20:
             self._said.add(line)
-            print(f"fringetv: {line}", file=sys.stderr)
+            with suppress(OSError):  # the terminal has gone, and the run outlives it
+                print(f"fringetv: {line}", file=sys.stderr)
 
 
 def _report(pipeline: Pipeline) -> None:
     status, error, outcome = pipeline.status(), pipeline.error, pipeline.outcomes.item
     writer = pipeline.recorder.writer if pipeline.recorder else None
     kept = ""
-    if writer is not None and outcome is not None:
-        kept = f"; {writer.name} keeps {writer.count} frames" if writer.saved else f"; {writer.name} was not written"
+    if writer is not None and writer.saved:
+        kept = f"; {writer.name} keeps {writer.count} frames{writer.about_earlier}"
+    elif pipeline.recorder and pipeline.recorder.writer.incomplete:  # the recorder's own error says what is kept
+        kept = "" if error is pipeline.recorder.error else f"; {pipeline.recorder.error}"
+    elif writer is not None and outcome is not None:
+        kept = f"; {writer.name} was not written"
     if error is None and outcome is not None and not status["frames"]:
         error = FrameError(f"{status['source']}: no frame could be demodulated: {outcome.error}")
     if error is None and outcome is None and not status["captured"] and pipeline.ran_out:

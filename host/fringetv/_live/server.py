@@ -10,6 +10,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from aiohttp import web
 
@@ -102,8 +103,9 @@ class Server:
         return web.json_response(self._pipeline.status() | {"shown": self._shown})
 
     async def _act(self, action: Action, request: web.Request) -> web.Response:
-        if pending := await asyncio.to_thread(action, self._pipeline, request.query):
-            await asyncio.wrap_future(pending)
+        pending: Any = await asyncio.to_thread(action, self._pipeline, request.query)
+        while pending:
+            pending = await asyncio.wrap_future(pending)
         return await self._status(request)
 
     async def _trace(self, _: web.Request) -> web.Response:

@@ -16,7 +16,8 @@ from fringetv._files.read import Frame, Recording
 from fringetv._files.readers import raw
 from fringetv._files.reading import MAX_CHANNELS, Frames, Reading
 from fringetv._frames import as_frame
-from fringetv._live import camera, demo, playback
+from fringetv._live import camera, demo, genicam, playback
+from fringetv._live.mode import Mode
 from fringetv._window import Window
 from fringetv_reference.patterns import VGA
 
@@ -39,11 +40,20 @@ def open_source(
     rate: float | None = None,
     size: tuple[int, int] | None = None,
     pixel_format: str | None = None,
+    exposure: float | None = None,
+    gain: float | None = None,
     loop: bool = False,
     besides: Sequence[Path] = (),
 ) -> Source:
     """`size` is (width, height). `besides` are files that a folder or a pattern must not take for frames."""
     name, reading = printable(text), reading or Reading()
+    mode = Mode(rate, size, pixel_format, exposure, gain)
+    if text.partition(":")[0] == "genicam":
+        _refuse("a camera", loop=loop, raw=reading.raw)
+        return Source(name, _cropped(genicam.frames(text, mode, picker), reading.window), None)
+    if exposure is not None or gain is not None:
+        advice = "; set them with v4l2-ctl" * _is_device(text)
+        raise SettingsError(f"--exposure and --gain apply only to a genicam camera{advice}")
     if text == "demo":
         _refuse("the demo", loop=loop, pixel_format=pixel_format, raw=reading.raw)
         shape, rate = (size[1], size[0]) if size else VGA, rate or DEFAULT_RATE
@@ -57,9 +67,7 @@ def open_source(
         return Source(name, _cropped(_numbered(name, raw.frames(Path(text), reading), picker), reading.window), rate)
     if _is_device(text):
         _refuse("a camera", loop=loop, raw=reading.raw)
-        mode = {"video_size": size and "{}x{}".format(*size), "framerate": rate, "input_format": pixel_format}
-        asked = {option: str(value) for option, value in mode.items() if value}
-        return Source(name, _cropped(camera.frames(text, asked, picker), reading.window), None)
+        return Source(name, _cropped(camera.frames(text, mode, picker), reading.window), None)
     _refuse("a file", size=size, pixel_format=pixel_format)
     if text.isdigit() and not Path(text).exists():
         raise FileError(f"{name}: there is no such file; a camera is named by its device, as in /dev/video{name}")
@@ -67,7 +75,7 @@ def open_source(
     if not recording.is_sequence and not loop:
         recording.close()
         raise FileError(f"{name}: it holds one frame; use `fringetv demodulate`, or --loop to keep it in view")
-    rate = rate or playback.own_rate(recording.files) or DEFAULT_RATE
+    rate = rate or reading.rate or DEFAULT_RATE
     return Source(name, playback.frames(recording, text, loop), rate, recording.files)
 
 
@@ -99,7 +107,7 @@ def _numbered(name: str, frames: Frames, picker: ChannelPicker) -> Generator[Fra
 def _cropped(frames: Generator[Frame, None, None], window: Window) -> Generator[Frame, None, None]:
     with closing(frames):
         for frame in frames:
-            yield frame if isinstance(frame.stored, FileError) else frame._replace(stored=window.crop(frame.stored))
+            yield frame.cropped(window)
 
 
 def _is_pipe(text: str) -> bool:

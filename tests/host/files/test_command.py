@@ -102,10 +102,10 @@ def test_recording_that_breaks_off_keeps_its_whole_frames(command, movie):
     assert len(fringetv.load("out.npz").phase) == 4
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_interrupt_keeps_the_frames_done(number, command, movie, monkeypatch, request):
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    request.addfinalizer(lambda: signal.signal(signal.SIGINT, previous))
+    previous = signal.signal(number, lambda *_: None)  # the tests themselves may run under nohup
+    request.addfinalizer(lambda: signal.signal(number, previous))
     process = fringetv.Demodulator.process
 
     def interrupted(self, frame):
@@ -149,6 +149,8 @@ REFUSALS = {
     "*.tif -o good.tif": "never overwritten",
     "good.npy --reference good.tif -o good.tif": "never overwritten",
     "good.png --plot good.png": "never overwritten",
+    "good.npy -o good.tif": "good.tif: this is not an earlier result",
+    "good.npy --plot good.png": "good.png: this is not an earlier result",
 }
 
 

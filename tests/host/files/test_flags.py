@@ -2,8 +2,11 @@
 
 import argparse
 import os
+import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -61,6 +64,29 @@ def test_pixels_without_a_header_are_not_called_text_and_are_read_with_raw(comma
     assert np.median(fringetv.load("out.npz").phase, axis=(1, 2)) == pytest.approx(0.9 * np.arange(6), abs=0.05)
     (movie.astype(np.uint16) * 200).astype(">u2").tofile("deep.bin")
     np.testing.assert_array_equal(list(fringetv.read("deep.bin", raw="62x45:>uint16")), movie.astype(int) * 200)
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "pixels"),
+    [
+        ("Mono12p", "bc3a12 ff0f00", [0xABC, 0x123, 0xFFF, 0]),
+        ("Mono12Packed", "ab3c12 ff0f00", [0xABC, 0x123, 0xFFF, 0]),
+        ("raw12", "ab123c ff000f", [0xABC, 0x123, 0xFFF, 0]),
+        ("BayerRG10p", "a596f43f00", [0x2A5, 0x125, 0x3FF, 0]),
+        ("mono10packed", "a91149 ff0300", [0x2A5, 0x125, 0x3FF, 0]),
+        ("raw10", "a949ff0035", [0x2A5, 0x125, 0x3FF, 0]),
+        ("mono14p", "ff7f0000000080", [0x3FFF, 1, 0, 0x2000]),
+        ("mono12", "bc0a 2301 ff0f 0000", [0xABC, 0x123, 0xFFF, 0]),
+    ],
+)
+def test_packed_pixels(name, data, pixels):
+    Path("run.bin").write_bytes(bytes.fromhex(data) * 6)
+    np.testing.assert_array_equal(list(fringetv.read("run.bin", raw=f"6x2:{name}")), np.resize(pixels, (2, 2, 6)))
+
+
+def test_a_packed_frame_may_end_within_a_byte():
+    Path("run.bin").write_bytes((b"\xff" * 13 + b"\x0f") * 2)
+    np.testing.assert_array_equal(list(fringetv.read("run.bin", raw="3x3:mono12p")), np.full((2, 3, 3), 0xFFF))
 
 
 def test_a_pipe_that_ends_within_a_frame_keeps_the_whole_ones(movie):
@@ -141,6 +167,32 @@ def test_a_folder_goes_one_by_one_and_a_rerun_skips_what_is_done(shots, command,
     os.utime("shots/a.png", (0, 0))
     assert command(*again)[0] == 0 and command.printed.endswith("1 done, 1 skipped, 0 failed\n")
     assert command(*again, "--flip-sign")[0] == 0 and command.printed.endswith("2 done, 0 skipped, 0 failed\n")
+
+
+def test_a_rerun_tells_files_apart_that_agree_in_name_size_and_time(command, movie):
+    Path("card").mkdir()
+    for frame in movie[:2]:
+        np.save("card/shot.npy", frame)
+        os.utime("card/shot.npy", (1e9, 1e9))
+        assert command("card", "-o", "out/", "--backend", "reference")[0] == 0
+        assert command.printed.endswith("1 done, 0 skipped, 0 failed\n")
+
+
+def test_killing_a_folder_job_ends_its_workers(movie):
+    for name in "ab":
+        np.save(name, movie)
+    words = "-m fringetv demodulate a.npy b.npy -o out/ --jobs 2 --backend reference --warm-iterations 1000000"
+    with subprocess.Popen([sys.executable, *words.split()], stdout=subprocess.PIPE, start_new_session=True) as job:
+        try:
+            while not any(Path().glob("out/*.incomplete.npy")):
+                assert job.poll() is None
+                time.sleep(0.02)
+            job.kill()
+            job.communicate(timeout=120)  # the pipe ends with the last process that holds it
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(job.pid, signal.SIGKILL)
+    assert {len(fringetv.load(path).phase) for path in Path("out").glob("[!.]*")} == {1}
 
 
 def test_a_folders_results_replace_nothing_else(shots, command, grey):

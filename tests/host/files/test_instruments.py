@@ -1,5 +1,8 @@
 """The formats of telescopes, electron microscopes, spectrometers and raw cameras."""
 
+import bz2
+import gzip
+import lzma
 import struct
 import sys
 from pathlib import Path
@@ -25,15 +28,15 @@ def write_mrc(name, frames):
         file.set_data(frames)
 
 
-def write_spe(name, frames, version=2.5, between=b""):
+def write_spe(name, frames, version=2.5, between=b"", kind=3):
     header, data = (
         bytearray(4100),
         b"".join(each.tobytes() + between for each in frames.reshape(-1, *frames.shape[-2:])),
     )
     count = frames.size // frames.shape[-1] // frames.shape[-2]
-    fields = [(42, "H", frames.shape[-1]), (656, "H", frames.shape[-2]), (108, "h", 3), (1446, "i", count)]
-    for offset, kind, value in [*fields, (1992, "f", version), (678, "Q", 4100 + len(data)), (2996, "I", 0x01234567)]:
-        struct.pack_into("<" + kind, header, offset, value)
+    fields = [(42, "H", frames.shape[-1]), (656, "H", frames.shape[-2]), (108, "h", kind), (1446, "i", count)]
+    for offset, form, value in [*fields, (1992, "f", version), (678, "Q", 4100 + len(data)), (2996, "I", 0x01234567)]:
+        struct.pack_into("<" + form, header, offset, value)
     Path(name).write_bytes(header + data)
 
 
@@ -68,7 +71,7 @@ def write_dm(name, frames, version=3, data_type=10):
 WRITERS = {
     "astropy": write_fits,
     "mrcfile": write_mrc,
-    "imageio": write_spe,
+    "spe": write_spe,
     "ncempy": write_dm,
     "ncempy, version 4": lambda name, frames: write_dm(name, frames, 4),
 }
@@ -85,13 +88,76 @@ def test_a_frame_and_a_stack_are_read_by_content_and_a_cut_is_refused(kind, movi
         list(fringetv.read("cut"))
 
 
-@pytest.mark.parametrize("package", ["astropy", "mrcfile", "imageio", "ncempy"])
+@pytest.mark.parametrize("package", ["astropy", "mrcfile", "ncempy"])
 def test_a_missing_library_and_its_extra_are_named(package, grey, monkeypatch):
     WRITERS[package]("frame", grey.astype(np.uint16))
     for name in [package, *(name for name in sys.modules if name.startswith(f"{package}."))]:
         monkeypatch.setitem(sys.modules, name, None)
     with pytest.raises(fringetv.FileError, match=rf"pip install {package}.*\[formats\]"):
         fringetv.read("frame")
+
+
+@pytest.mark.parametrize("kind", ["astropy", "mrcfile", "spe"])
+@pytest.mark.parametrize("packer", [gzip, bz2, lzma])
+def test_a_compressed_file_is_read_and_a_cut_one_is_refused(kind, packer, movie):
+    WRITERS[kind]("plain", movie.astype(np.uint16))
+    Path("packed").write_bytes(data := packer.compress(Path("plain").read_bytes()))
+    np.testing.assert_array_equal(list(fringetv.read("packed")), movie)
+    Path("packed").write_bytes(data[:-99])
+    with pytest.raises(fringetv.FileError, match=r"packed: .*truncated"):
+        list(fringetv.read("packed"))
+
+
+def test_a_folder_of_compressed_frames_leaves_out_its_log(command, movie):
+    Path("night").mkdir()
+    for name, frame in zip("ab", movie, strict=False):
+        write_fits(f"night/{name}.fits.gz", frame)
+    Path("night/log.txt.gz").write_bytes(gzip.compress(b"clear sky\n"))
+    assert command("night", "-o", "out/", "--jobs", 1, "--backend", "reference")[0] == 0
+    assert sorted(path.name for path in Path("out").iterdir()) == ["a.npz", "b.npz"]
+
+
+def test_a_fits_unit_is_named_by_its_number_or_in_any_case(movie):
+    units = [fits.PrimaryHDU(movie[0]), fits.ImageHDU(movie[1], name="SCI"), fits.ImageHDU(movie[2])]
+    fits.HDUList(units).writeto("shot.fits")
+    for name, index in (("0", 0), ("1", 1), ("sci", 1), ("2", 2)):
+        np.testing.assert_array_equal(list(fringetv.read(f"shot.fits:{name}")), [movie[index]])
+    with pytest.raises(fringetv.FileError, match="no array named '3'"):
+        fringetv.read("shot.fits:3")
+
+
+@pytest.mark.filterwarnings("ignore:.*read as unsigned")
+@pytest.mark.parametrize(
+    ("dtype", "version", "imod_flags", "has_range"),
+    [
+        ("u1", 0, 0, True),
+        ("u1", 20140, 0, False),
+        ("i1", 0, 1, False),
+        ("u1", 0, None, True),
+        ("u1", 20140, None, True),
+        ("u1", 0, None, False),
+        ("i1", 0, None, True),
+        ("i1", 20141, None, False),
+        ("u2", 0, None, True),
+        ("i2", 0, None, False),
+    ],
+)
+def test_mrc_is_signed_or_not_as_its_header_tells(dtype, version, imod_flags, has_range, grey):
+    values = (grey.astype(int) * (257 if "2" in dtype else 1) + np.iinfo(dtype).min).astype(dtype)
+    with mrcfile.new("shot.mrc") as file:
+        file.set_data(values.view(dtype.replace("u", "i")))
+        file.header.nversion = version
+        file.header.dmin, file.header.dmax = (values.min(), values.max()) if has_range else (0, -1)
+    if imod_flags is not None:
+        struct.pack_into("<ii", content := bytearray(Path("shot.mrc").read_bytes()), 152, 1146047817, imod_flags)
+        Path("shot.mrc").write_bytes(content)
+    np.testing.assert_array_equal(list(fringetv.read("shot.mrc")), [values])
+
+
+@pytest.mark.parametrize(("kind", "dtype"), [(0, "f4"), (1, "i4"), (2, "i2"), (5, "f8"), (6, "u1"), (8, "u4")])
+def test_spe_of_every_type(kind, dtype, movie):
+    write_spe("run.spe", movie.astype(dtype), kind=kind)
+    np.testing.assert_array_equal(list(fringetv.read("run.spe")), movie)
 
 
 def test_a_colour_dm_file_is_not_called_damaged(grey):
@@ -115,6 +181,25 @@ def test_of_a_dng_the_sensors_image_is_read(grey):
         file.write(np.dstack([grey[::2, ::2]] * 3), subfiletype=1, subifds=1, metadata=None)
         file.write(np.pad(grey, ((2, 0), (4, 2))).astype(np.uint16), photometric=32803, extratags=tags, metadata=None)
     np.testing.assert_array_equal(list(fringetv.read("shot.dng")), [table[grey]])
+
+
+def test_a_dngs_black_level_is_taken_off_and_its_white_level_is_where_it_clips(command, grey):
+    light, rows = grey.astype(int) * 10, np.arange(45) % 3
+    black = np.tile([[500, 520], [540, 560]], (23, 31))[:45] + rows[:, None]
+    tags = [(50713, "H", 2, (2, 2)), (50714, "2I", 4, (1000, 2, 520, 1, 540, 1, 560, 1)), (50717, "H", 1, 2500)]
+    tags += [(50716, "2i", 45, [part for row in rows for part in (2 * int(row), 2)]), (50829, "H", 4, (1, 1, 46, 63))]
+    stored = np.pad(light + black, ((1, 0), (1, 0))).astype(np.uint16)
+    tifffile.imwrite("shot.dng", stored, photometric=32803, extratags=tags, metadata=None)
+    np.testing.assert_array_equal(list(fringetv.read("shot.dng")), [np.minimum(light, 2500 - 562)])
+    assert command("shot.dng", "-o", "out.npz", "--backend", "reference")[0] == 0
+    assert fringetv.load("out.npz").settings["saturation"] == 1938
+
+
+def test_a_dng_with_a_black_level_for_each_of_many_columns():
+    black = np.arange(1100) - 20
+    tags = [(50714, "H", 1, 20), (50715, "2i", 1100, [part for each in black for part in (int(each), 1)])]
+    tifffile.imwrite("wide.dng", np.full((4, 1100), 2000, "u2"), photometric=32803, extratags=tags, metadata=None)
+    np.testing.assert_array_equal(next(fringetv.read("wide.dng")), [1980 - black] * 4)
 
 
 @pytest.mark.parametrize("white_is_zero", [False, True])

@@ -188,15 +188,31 @@ def files_limited_to(size):
 
 
 @every_format
-@pytest.mark.parametrize("room", [100, 30_000, 300_000])
-def test_failed_write_leaves_the_previous_file(name, room):
+@pytest.mark.parametrize(("room", "kept"), [(100, 0), (30_000, 0), (300_000, 5)])
+def test_failed_write_leaves_the_previous_file_and_the_frames_before_it(name, room, kept):
     record(name)
-    with pytest.raises(FileError, match="cannot be written"), files_limited_to(room), ResultWriter(name) as writer:
+    with pytest.raises(FileError) as refusal, files_limited_to(room), ResultWriter(name) as writer:
         for number in range(9):
             writer.append(result(number, (40, 50)))
     assert not writer.saved
     assert_is_the_recording(name)
-    assert os.listdir() == [name]  # noqa: PTH208
+    assert set(os.listdir()) == {name, "out.incomplete.npy"} if kept else os.listdir() == [name]  # noqa: PTH208
+    assert str(refusal.value) == f"{name}: cannot be written: file too large" + (
+        "; out.incomplete.npy keeps 5 frames" * bool(kept)
+    )
+    for number in range(kept):
+        assert_same(fringetv.load("out.incomplete.npy", frame=number), result(number, (40, 50)))
+
+
+@every_format
+def test_a_file_that_cannot_be_finished_leaves_its_journal(name):
+    with ResultWriter(name) as writer:
+        for number in range(3):
+            writer.append(result(number, (40, 50)))
+        with pytest.raises(FileError, match=r"out.incomplete.npy keeps 3 frames"), files_limited_to(100_000):
+            writer.close()
+    assert os.listdir() == ["out.incomplete.npy"]  # noqa: PTH208
+    assert_same(fringetv.load("out.incomplete.npy", frame=-1), result(2, (40, 50)))
 
 
 def test_atomic_write_keeps_links_and_permissions():

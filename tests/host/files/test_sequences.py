@@ -2,6 +2,7 @@
 
 import os
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import av
@@ -12,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
+import fringetv
 from fringetv import FileError
 from fringetv._files.read import Recording, read_frame
 
@@ -136,7 +138,8 @@ VIDEOS = [
 @pytest.mark.parametrize(("name", "codec", "pixel_format", "tolerance"), VIDEOS)
 def test_video(name, codec, pixel_format, tolerance, movie):
     save_video(name, movie[:, :44], codec, pixel_format)
-    np.testing.assert_allclose(everything(Path(name).rename("video")), movie[:, :44].astype(int), atol=tolerance)
+    stored = 16 + 219 / 255 * movie if pixel_format == "yuv420p" else movie.astype(int)  # as the encoder scaled it
+    np.testing.assert_allclose(everything(Path(name).rename("video")), stored[:, :44], atol=tolerance)
 
 
 @pytest.mark.parametrize(("name", "codec", "pixel_format", "_"), VIDEOS[:5])
@@ -147,7 +150,7 @@ def test_truncated_video(name, codec, pixel_format, _, movie):
         list(Recording(name))
 
 
-@pytest.mark.parametrize("pixel_format", ["gray12le", "gray16le"])
+@pytest.mark.parametrize("pixel_format", ["gray12le", "gray14le", "gray16le"])
 def test_deep_video_keeps_its_counts(pixel_format, movie):
     counts = movie.astype(np.uint16) * 15 + 1
     save_video("deep.mkv", counts, "ffv1", pixel_format, pixel_format)
@@ -158,6 +161,67 @@ def test_deep_video_keeps_its_counts(pixel_format, movie):
 def test_rotated_video_is_upright(turns, movie):
     save_video("phone.mov", movie, "png", "gray", rotation=90 * turns)  # anticlockwise, as FFmpeg counts
     np.testing.assert_array_equal(everything("phone.mov"), np.rot90(movie, turns, axes=(1, 2)))
+
+
+def save_planes(name, pixel_format, planes, count=2):
+    """A video that holds exactly these bytes."""
+    with av.open(name, "w") as container:
+        stream = container.add_stream("rawvideo", 25, width=64, height=44, pix_fmt=pixel_format)
+        for number in range(count):
+            packet = av.Packet(b"".join(plane.tobytes() for plane in planes))
+            packet.stream, packet.pts, packet.dts, packet.time_base = stream, number, number, Fraction(1, 25)
+            container.mux(packet)
+
+
+CODES = (np.arange(44 * 64).reshape(44, 64) * 7 % 256).astype(np.uint8)  # all of them, which a screen would clip
+DEEP, NEUTRAL = CODES.astype("<u2") * 4 + 1, np.full_like(CODES, 128)
+SENSORS = {
+    "yuyv422": (CODES, [np.dstack([CODES, NEUTRAL])]),
+    "uyvy422": (CODES, [np.dstack([0 * NEUTRAL, CODES])]),
+    "nv12": (CODES, [CODES, NEUTRAL[:22]]),
+    "yuv420p": (CODES, [CODES, NEUTRAL[:22]]),
+    "yuv422p10le": (DEEP, [DEEP, 0 * DEEP + 512]),
+    "gbrp10le": (DEEP, [DEEP] * 3),
+    "bayer_rggb8": (CODES, [CODES]),
+    "bayer_gbrg16le": (DEEP, [DEEP]),
+    "bayer_bggr16be": (DEEP, [DEEP.astype(">u2")]),
+}
+
+
+@pytest.mark.parametrize("pixel_format", SENSORS)
+def test_video_gives_the_sensors_own_values(pixel_format):
+    expected, planes = SENSORS[pixel_format]
+    save_planes("camera.nut", pixel_format, planes)
+    found = everything("camera.nut")
+    assert found.dtype == expected.dtype
+    np.testing.assert_array_equal(found, [expected] * 2)
+
+
+def test_yuv_in_colour_is_not_stretched_either():
+    chroma = NEUTRAL.copy()
+    chroma[:, 57::2] = 200  # red, at the right edge
+    save_planes("camera.avi", "yuyv422", [np.dstack([CODES, chroma])])
+    colours = next(iter(Recording("camera.avi"))).channels().astype(int)
+    np.testing.assert_array_equal(colours[:, :48], np.dstack([CODES[:, :48]] * 3))
+    assert np.median(colours[:, 60:, 0] - colours[:, 60:, 2]) > 50
+
+
+@pytest.mark.parametrize("name", ["fast.mkv", "fast.avi", "fast.mov"])
+def test_each_frame_of_a_video_keeps_its_time(name, command, movie):
+    numbers = np.array([0, 1, 2, 3, 8, 9])  # at 400 a second, which Matroska's milliseconds cannot hold
+    movie[2] = 0
+    with av.open(name, "w") as container:
+        stream = container.add_stream("png" if "mov" in name else "ffv1", 400, width=62, height=45, pix_fmt="gray")
+        for number, pixels in zip(numbers, movie, strict=True):
+            frame = av.VideoFrame.from_ndarray(pixels, "gray")
+            frame.pts = int(number)
+            container.mux(stream.encode(frame))
+        container.mux(stream.encode())
+    assert command(name, "-o", "out.h5", "--backend", "reference")[0] == 0
+    fringetv.save("again.tif", fringetv.load("out.h5"))
+    for saved in ("out.h5", "again.tif"):
+        np.testing.assert_allclose(fringetv.load(saved).times, numbers / 400, atol=1e-9)
+        assert fringetv.load(saved, frame=4).settings["time"] == 0.02 and list(fringetv.load(saved).errors) == [2]
 
 
 def test_missing_av_says_what_to_install(movie, monkeypatch):

@@ -81,6 +81,37 @@ def test_a_video_plays_to_its_end(live, write_video, scene):
         assert np.median(phase[28:]) == pytest.approx(1.2 + 0.1 * number, abs=0.05)
 
 
+def test_a_video_keeps_its_own_time_at_any_speed(live, write_video, scene):
+    write_video("clip.mkv", [scene(0.1 * number) for number in range(4)], rate=2000)
+    assert live("clip.mkv", "--record", "run.npz", "--fps", "100")[0] == 0
+    numbers = [json.loads(text)["frame"] for text in np.load("run.npz")["settings"]]
+    assert numbers[-1] == 3 and fringetv.load("run.npz").times.tolist() == [number / 2000 for number in numbers]
+
+
+def test_an_earlier_recording_is_kept_under_another_name(live, scene):
+    for count in (2, 3, 4):
+        np.save("stack.npy", [scene()] * count)
+        status, out, _ = live("stack.npy", "--fps", "500", "--record-frames" if count < 4 else "--record", "run.h5")
+        assert status == 0 and out.endswith(f"; the earlier run.h5 is now run.{count - 2}.h5\n") == (count > 2)
+    assert [len(list(fringetv.read(f"run.{number}.h5"))) for number in (1, 2)] == [2, 3]
+    assert live("stack.npy", "--fps", "500", "--record", "run.h5", "--overwrite")[0] == 0
+    assert sorted(path.name for path in Path().glob("run*")) == ["run.1.h5", "run.2.h5", "run.h5"]
+
+
+@pytest.mark.parametrize("name", ["run.h5", "run.npz", "run.tif"])
+def test_recorded_frames_are_whole_and_are_demodulated_again_with_their_times(live, write_video, scene, name):
+    movie = [scene(0.1 * number) for number in range(6)]
+    flags = ["--roi", "8,0,48,48", "--backend", "reference"]
+    status, out, _ = live(write_video("clip.mkv", movie, rate=1000), "--record-frames", name, *flags)
+    assert status == 0 and f"{name} keeps 6 frames" in out
+    np.testing.assert_array_equal(list(fringetv.read(name)), movie)
+    assert main(["demodulate", name, "-o", "again.npz", *flags]) == 0
+    assert fringetv.load("again.npz").times.tolist() == [number / 1000 for number in range(6)]
+    assert main(["demodulate", "clip.mkv", "-o", name]) == 1  # frames are no result
+    with pytest.raises(fringetv.FileError, match="holds a camera's frames"):
+        fringetv.load(name)
+
+
 def test_a_video_that_breaks_off_keeps_what_came(live, write_video, scene):
     path = Path(write_video("clip.mkv", [scene(0.1 * number) for number in range(20)], rate=200))
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
@@ -105,6 +136,10 @@ def test_a_recording_without_fringes_fails(live):
         ("one.npy", 1, "holds one frame"),
         ("stack.npz --record stack.npz", 1, "never overwritten"),
         ("stack.npz --size 64x48", 1, "--size does not apply"),
+        ("demo --record stack.npz", 1, "not an earlier result"),
+        ("demo --record a.h5 --record-frames b.h5", 1, "not both"),
+        ("demo --exposure 2ms", 1, "only to a genicam camera"),
+        ("demo --exposure 2", 2, "with its unit"),
         ("demo --loop", 1, "--loop does not apply"),
         ("demo --record run.avi", 1, "suffix"),
         ("demo --record nowhere/run.h5", 1, "folder does not exist"),

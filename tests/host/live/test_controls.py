@@ -5,12 +5,15 @@ import io
 import json
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import fringetv
+from fringetv._files.write import Output
 from fringetv._live.actions import ACTIONS
 from fringetv._live.trace import spectrum
 
@@ -95,6 +98,45 @@ def test_recordings_start_and_stop_and_go_on_through_a_pause(rig, scene):
         assert not json.loads(post(rig, "/stop-recording"))["recording"]
         rig.solve(scene())
     assert [len(fringetv.load(name).phase) for name in names] == [3, 2]
+
+
+def test_recorded_frames_include_those_that_the_solver_drops(rig, scene, until):
+    rig.solve(scene())
+    name = json.loads(post(rig, "/start-recording?frames=1"))["file"]
+    rig.solver.free.clear()
+    for pixels in (sent := [scene(0.1 * number) for number in range(12)]):
+        rig.capture(pixels)
+    until(lambda: rig.status()["recorded"] == 12)
+    rig.solver.free.set()
+    post(rig, "/stop-recording")
+    np.testing.assert_array_equal(list(fringetv.read(name)), sent)
+    assert rig.solved() and rig.status()["dropped"] >= 10
+
+
+def test_the_solver_goes_on_while_a_recording_is_finished(rig, scene, until, monkeypatch):
+    disk, save = threading.Event(), Output.save
+    monkeypatch.setattr(Output, "save", lambda *arguments: disk.wait() and save(*arguments))
+    rig.solve(scene())
+    name = json.loads(post(rig, "/start-recording"))["file"]
+    rig.solve(scene())
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            stopped = thread.submit(post, rig, "/stop-recording")
+            until(lambda: not rig.status()["recording"])
+            assert rig.solve(scene()).result is not None and not stopped.done()
+            assert rig.request("POST", "/start-recording").status == 409
+        finally:
+            disk.set()
+        stopped.result()
+    assert len(fringetv.load(name).phase) == 1
+
+
+def test_a_recording_in_a_folder_that_is_gone_is_refused_and_the_run_goes_on(rig, scene, tmp_path):
+    rig.solve(scene())
+    tmp_path.rmdir()
+    response = rig.request("POST", "/start-recording")
+    assert response.status == 409 and b"its folder does not exist" in response.body
+    assert rig.solve(scene()).result is not None and rig.pipeline.error is None
 
 
 @pytest.mark.parametrize(

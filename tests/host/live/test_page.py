@@ -177,6 +177,9 @@ def test_a_steps_height_and_a_vibration_are_measured_on_one_small_screen(page, r
     expect(page.locator("#frame")).to_have_text("frame 12")
     page.click("#pause")
     expect(page.locator("#frame")).to_have_text("frame 13")
+    page.select_option("#content", "1")
+    page.click("#record")
+    expect(page.locator("#notice")).to_contain_text("-frames.npz")
 
 
 @pytest.mark.filterwarnings("ignore:the frame holds two sets")

@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 
 from fringetv import FileError, FrameError, NoFringesError
+from fringetv._files.colour import ChannelPicker
+from fringetv._files.read import Frame
 from fringetv._files.write import ResultWriter
 from fringetv._live.figures import Figures
+from fringetv._live.timeline import Timeline
 
 FLAT = np.full((48, 64), 90, np.uint8)
 
@@ -108,6 +111,12 @@ def test_old_frames_are_let_go(rig, scene):
     outcomes = [weakref.ref(rig.solve(scene(0.1 * number))) for number in range(8)]
     gc.collect()
     assert [outcome() is None for outcome in outcomes[:-2]] == [True] * 6
+
+
+def test_time_runs_on_through_a_damaged_frame_and_a_video_that_loops():
+    timeline, stamps = Timeline(), [(5.0, 0), (5.5, 0), (None, 0), (7.0, 1), (5.0, 0), (5.5, 0)]
+    places = [timeline.place(Frame("", FLAT, ChannelPicker(), *each), 99 * k) for k, each in enumerate(stamps)]
+    assert places == [(0, 0), (1, 0.5), (2, 1), (4, 2), (5, 2.5), (6, 3)]
 
 
 def test_figures():

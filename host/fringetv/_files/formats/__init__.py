@@ -1,1 +1,5 @@
-"""One module a format of saved result, each with a `Sink` that writes it and `read(path, frame)` that reads it."""
+"""One module a format that fringetv saves.
+
+Each has `read(path, frame)` for results, `shots(path)` for a recording of a camera's frames, and but for the journal,
+`write(file, stack)` for both.
+"""

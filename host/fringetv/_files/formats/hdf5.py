@@ -1,23 +1,26 @@
-"""Results as HDF5, which grows in place: the format for long recordings."""
+"""HDF5."""
 
 import io
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from fringetv._files.faults import require
+from fringetv._files.journal import Stack
 from fringetv._files.layout import (
     FORMAT_VERSION,
     UNITS,
-    Arrays,
     Contents,
     Facts,
+    Shot,
+    Shots,
     check_version,
     fields_among,
     frame_index,
 )
-from fringetv._files.provenance import MARK
 
 _METADATA_CACHE_BYTES = 2**17
 
@@ -44,58 +47,50 @@ class _Patient(io.FileIO):
             self.failure = self.failure or error.with_traceback(None)
             return size or 0
 
+    def check(self) -> None:
+        if self.failure:
+            raise self.failure
 
-class Sink:
-    copies = 0.0
 
-    def __init__(self, file: BinaryIO, like: Arrays, stack: bool) -> None:
-        h5py = require("h5py", "HDF5")
-        self.count, self._stack = 0, stack
-        self._raw = _Patient(file.fileno(), "r+", closefd=False)
-        # Neither cache helps a file that is only appended to, and both would grow with it.
-        self._file = h5py.File(self._raw, "w", rdcc_nbytes=0)
-        cache = self._file.id.get_mdc_config()
-        cache.set_initial_size = True
-        cache.initial_size = cache.min_size = cache.max_size = _METADATA_CACHE_BYTES
-        self._file.id.set_mdc_config(cache)
-        self._file.attrs["content"] = np.bytes_(MARK)
-        self._file.attrs["format_version"] = FORMAT_VERSION
-        columns = {name: (array.shape, array.dtype) for name, array in like.items()}
-        columns |= {name: ((), np.int64 if name == "iterations" else h5py.string_dtype()) for name in Facts._fields}
-        self._datasets = {}
-        for name, (shape, dtype) in columns.items():
-            growing = {"maxshape": (None, *shape), "chunks": (1, *shape) if shape else (64,)} if stack else {}
-            self._datasets[name] = self._file.create_dataset(name, (0,) * stack + shape, dtype, **growing)
-            if name in UNITS:
-                self._datasets[name].attrs["units"] = UNITS[name]
+def write(file: BinaryIO, stack: Stack) -> None:
+    h5py = require("h5py", "HDF5")
+    with _Patient(file.fileno(), "r+", closefd=False) as raw:
+        with h5py.File(raw, "w") as saved:
+            cache = saved.id.get_mdc_config()  # which would grow with a file that is never read back
+            cache.set_initial_size = True
+            cache.initial_size = cache.min_size = cache.max_size = _METADATA_CACHE_BYTES
+            saved.id.set_mdc_config(cache)
+            saved.attrs["content"] = np.bytes_(stack.content)
+            saved.attrs["format_version"] = FORMAT_VERSION
+            kinds = {int: np.int64, float: np.float64, str: h5py.string_dtype()}
+            columns = stack.fields | {name: (kinds[type(value)], ()) for name, value in stack.facts(0).items()}
+            lead = (len(stack),) if stack.is_sequence else ()
+            datasets = {name: saved.create_dataset(name, lead + shape, kind) for name, (kind, shape) in columns.items()}
+            for name in datasets.keys() & UNITS:
+                datasets[name].attrs["units"] = UNITS[name]
+            for index, row in enumerate(stack.rows()):
+                for name, dataset in datasets.items():
+                    dataset[index if lead else ()] = row[name] if name in row else stack.plane(name, index)
+                    raw.check()
+        raw.check()
 
-    def append(self, arrays: Arrays, facts: Facts) -> None:
-        for name, value in {**arrays, **facts._asdict()}.items():
-            if self._stack:
-                self._datasets[name].resize(self.count + 1, axis=0)
-            self._datasets[name][self.count if self._stack else ()] = value
-            self._check()
-        self.count += 1
 
-    def finish(self) -> None:
-        self._file.close()
-        self._check()
-
-    def close(self) -> None:
-        self._file.close()
-        self._raw.close()
-
-    def _check(self) -> None:
-        if self._raw.failure:
-            raise self._raw.failure
+def _rows(file: Any, names: Iterable[str]) -> Iterator[tuple]:
+    check_version(file.attrs.get("format_version"))
+    columns = [file[name].asstr() if file[name].dtype.kind == "O" else file[name] for name in names]
+    return zip(*(np.array(column[()], object, ndmin=1) for column in columns), strict=True)
 
 
 def read(path: Path, frame: int | None) -> Contents:
     with require("h5py", "HDF5").File(path, "r") as file:
-        check_version(file.attrs.get("format_version"))
-        columns = [file[name] if name == "iterations" else file[name].asstr() for name in Facts._fields]
-        facts = [Facts(*row) for row in zip(*(np.array(c[()], object, ndmin=1) for c in columns), strict=True)]
+        facts = [Facts(*row) for row in _rows(file, Facts._fields)]
         index = frame_index(frame, len(facts))
         where = index if index is not None and file["phase"].ndim == 3 else ()
         fields = fields_among(file)
         return Contents({name: file[name][where] for name in fields}, facts)
+
+
+@contextmanager
+def shots(path: Path) -> Iterator[Shots]:
+    with require("h5py", "HDF5").File(path, "r") as file:
+        yield [Shot(*row) for row in _rows(file, Shot._fields)], file["frames"].__getitem__

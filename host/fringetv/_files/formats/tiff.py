@@ -1,45 +1,66 @@
-"""Results as an ImageJ hyperstack of float32: one channel a field, one time point a frame."""
+"""TIFF. Results are an ImageJ hyperstack of float32, one channel a field; a camera's frames are one page each."""
 
 import json
+import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 import tifffile
 
 from fringetv._errors import FileError
-from fringetv._files.layout import FORMAT_VERSION, UNITS, Contents, Facts, check_version, frame_index
-from fringetv._files.provenance import MARK
+from fringetv._files.journal import Stack
+from fringetv._files.layout import FORMAT_VERSION, UNITS, Contents, Facts, Shot, Shots, check_version, frame_index
+from fringetv._files.provenance import RESULT
 from fringetv._files.readers.tiff import quietly
-from fringetv._files.spool import Spool
+
+_PAGE_BYTES = 2**10  # a page's directory and description, generously
 
 
-class Sink(Spool):
-    def finish(self) -> None:
-        names = list(self.dtypes)
-        info = {
-            "format_version": FORMAT_VERSION,
-            "channels": names,
-            "units": {name: UNITS[name] for name in names if name in UNITS},
-            "stack": self.stack,
-        }
-        lines = "\n".join([json.dumps(info), *(_line(facts) for facts in self.facts())])
-        frames = zip(*map(self.planes, names), strict=True)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*truncating ImageJ file")  # ImageJ's own way past 4 GB
-            tifffile.imwrite(
-                self.file,
-                (plane.astype(np.float32) for planes in frames for plane in planes),
-                shape=(self.count, len(names), *self.shape),
-                dtype=np.float32,
-                imagej=True,
-                # Said in the description, since `made_by_fringetv` looks only at a file's start.
-                metadata={"axes": "TCYX", "content": MARK, "Info": lines, "Labels": names * self.count},
+def write(file: BinaryIO, stack: Stack) -> None:
+    (_write_results if stack.content == RESULT else _write_frames)(file, stack)
+
+
+def _write_results(file: BinaryIO, stack: Stack) -> None:
+    names = list(stack.fields)
+    info = {
+        "format_version": FORMAT_VERSION,
+        "channels": names,
+        "units": {name: UNITS[name] for name in names if name in UNITS},
+        "stack": stack.is_sequence,
+    }
+    rows = (row | {"settings": json.loads(row["settings"])} for row in stack.rows())
+    lines = "\n".join([json.dumps(info), *map(json.dumps, rows)])
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*truncating ImageJ file")  # ImageJ's own way past 4 GB
+        tifffile.imwrite(
+            file,
+            (stack.plane(name, index).astype(np.float32) for index in range(len(stack)) for name in names),
+            shape=(len(stack), len(names), *stack.fields["phase"][1]),
+            dtype=np.float32,
+            imagej=True,
+            # Said in the description, since `mark_of` looks only at a file's start.
+            metadata={"axes": "TCYX", "content": RESULT, "Info": lines, "Labels": names * len(stack)},
+        )
+
+
+def _write_frames(file: BinaryIO, stack: Stack) -> None:
+    dtype, shape = stack.fields["frames"]
+    about = {"content": stack.content, "format_version": FORMAT_VERSION, "frames": len(stack)}
+    form: dict[str, Any] = {"photometric": "rgb" if shape[2:] == (3,) else "minisblack", "metadata": None}
+    form["planarconfig"] = "contig" if math.prod(shape[2:]) > 1 else None
+    big = len(stack) * (dtype.itemsize * math.prod(shape) + _PAGE_BYTES) >= 2**32
+    with tifffile.TiffWriter(file, bigtiff=big) as tiff:
+        for index, row in enumerate(stack.rows()):
+            pixels = stack.plane("frames", index)
+            tiff.write(
+                pixels if form["planarconfig"] else pixels.reshape(shape[:2]),
+                description=json.dumps(about | row),
+                **form,
             )
-
-
-def _line(facts: Facts) -> str:
-    return json.dumps(facts._asdict() | {"settings": json.loads(facts.settings)})
 
 
 def read(path: Path, frame: int | None) -> Contents:
@@ -62,3 +83,15 @@ def read(path: Path, frame: int | None) -> Contents:
     lead = slice(None) if info["stack"] and index is None else 0
     arrays = {name: planes[lead, channel] for channel, name in enumerate(names)}
     return Contents(arrays | {"valid": arrays["valid"] != 0}, facts)
+
+
+@contextmanager
+def shots(path: Path) -> Iterator[Shots]:
+    with quietly(), tifffile.TiffFile(path) as tiff:
+        pages: Any = tiff.pages
+        about = json.loads(pages.first.description)
+        check_version(about["format_version"])
+        if len(pages) < about["frames"]:
+            raise FileError("the file is truncated")
+        rows = (json.loads(page.description) for page in pages)
+        yield [Shot(*(row[name] for name in Shot._fields)) for row in rows], lambda index: pages[index].asarray()

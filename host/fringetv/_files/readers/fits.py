@@ -24,9 +24,18 @@ def frames(path: Path, reading: Reading) -> Frames:
             for index, (name, unit) in enumerate(zip(names, units, strict=True))
             if unit.is_image and unit.shape
         }
+        if reading.variable is not None and reading.variable not in images:
+            reading.variable = _known_as(reading.variable, units, images)
         for name in choose_variables({name: unit.shape for name, unit in images.items()}, reading):
             # The type depends on BSCALE and BZERO, and is known only once something is read.
             yield from split(images[name].shape, np.dtype(float), partial(_take, images[name]), reading)
+
+
+def _known_as(given: str, units: Any, images: dict[str, Any]) -> str:
+    """A unit is also named by its number, from 0, and its name is the same in any case."""
+    if given.isascii() and given.isdigit() and int(given) < len(units):
+        return next((name for name, unit in images.items() if unit is units[int(given)]), given)
+    return given.upper()
 
 
 def _take(image: Any, axis: int | None, index: int) -> np.ndarray:

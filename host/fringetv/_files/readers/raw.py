@@ -10,9 +10,9 @@ from fringetv._files.reading import STANDARD_INPUT, Frames, Reading
 
 def frames(path: Path, reading: Reading) -> Frames:
     assert reading.raw is not None
-    shape, dtype = reading.raw
+    shape, packing = reading.raw
     reading.check_size(*shape)
-    length = shape[0] * shape[1] * dtype.itemsize
+    length = packing.bytes_for(shape[0] * shape[1])
     if path != STANDARD_INPUT and path.is_file():
         reading.count, rest = divmod(path.stat().st_size, length)
         if rest:  # a wrong shape would give frames that look like fringes
@@ -29,4 +29,4 @@ def frames(path: Path, reading: Reading) -> Frames:
                 return
             if filled < length:
                 raise FileError(f"it ends within a frame, after {filled:,} of its {length:,} bytes; check --raw")
-            yield np.frombuffer(data, dtype).reshape(shape)
+            yield packing.pixels(np.frombuffer(data, np.uint8), shape[0] * shape[1]).reshape(shape)

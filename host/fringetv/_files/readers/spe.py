@@ -1,25 +1,30 @@
-"""Princeton Instruments' SPE, through imageio."""
+"""Princeton Instruments' SPE: a header of fixed length, and then the frames."""
 
 import struct
 from pathlib import Path
 
-from fringetv._errors import FileError
-from fringetv._files.faults import require
-from fringetv._files.reading import Frames, Reading
-from fringetv._files.recognise import head
+import numpy as np
 
-_DATA, _FOOTER, _VERSION = 4100, 678, 1992  # offsets of the pixels, and of two fields of the header
+from fringetv._errors import FileError
+from fringetv._files.reading import Frames, Reading
+from fringetv._files.stored_array import StoredArray
+
+_HEADER_BYTES = 4100
+# The width, the pixels' type, the height, where the footer is, the number of frames, and the version.
+_FIELDS = ((42, "<H"), (108, "<h"), (656, "<H"), (678, "<Q"), (1446, "<i"), (1992, "<f"))
+_TYPES = {0: "<f4", 1: "<i4", 2: "<i2", 3: "<u2", 5: "<f8", 6: "u1", 8: "<u4"}
 
 
 def frames(path: Path, reading: Reading) -> Frames:
-    imageio = require("imageio.v3", "SPE", extra="formats")
-    with path.open("rb") as stream, imageio.imopen(stream, "r", plugin="SPE", check_filesize=False) as file:
-        whole, start = file.properties(), head(path)
-        count, height, width = whole.shape
+    with path.open("rb") as file:
+        header = file.read(_HEADER_BYTES)
+        width, kind, height, footer, count, version = (struct.unpack_from(form, header, at)[0] for at, form in _FIELDS)
+        if kind not in _TYPES:
+            raise FileError(f"its SPE pixel type is {kind}, which is unknown")
         reading.check_size(height, width)
-        (version,), (footer,) = struct.unpack_from("<f", start, _VERSION), struct.unpack_from("<Q", start, _FOOTER)
-        # imageio takes each frame to follow the last directly, and would shift every later one.
-        if version >= 3 and count > 1 and footer != _DATA + count * height * width * whole.dtype.itemsize:
+        array = StoredArray(file, (count, height, width), False, np.dtype(_TYPES[kind]))
+        if version >= 3 and count > 1 and footer != _HEADER_BYTES + count * height * width * array.dtype.itemsize:
             raise FileError("it has time stamps or further regions between its frames; export it as TIFF")
         reading.count = count
-        yield from file.iter()
+        for index in range(count):
+            yield array.take(0, index)

@@ -15,6 +15,7 @@ from PIL import TiffImagePlugin
 from tifffile import PHOTOMETRIC
 
 from fringetv._errors import FileError
+from fringetv._files import dng
 from fringetv._files.appearance import through_palette, upright, without_alpha
 from fringetv._files.faults import cause, require
 from fringetv._files.reading import MAX_CHANNELS, Frames, Reading
@@ -23,7 +24,6 @@ _TRUNCATED = "the file is truncated"
 _DESCRIPTION, _ORIENTATION = 270, 274
 _FAX = (2, 3, 4)  # compressions of black and white pictures, which imagecodecs may lack
 _SENSOR = (PHOTOMETRIC.CFA, PHOTOMETRIC.LINEAR_RAW)
-_LINEARIZATION, _ACTIVE_AREA = 50712, 50829  # tags of DNG
 
 
 @contextmanager
@@ -189,10 +189,7 @@ def _as_shown(pixels: np.ndarray, page: Any, reading: Reading, preview: Any = No
             pixels = colours[..., :3] * colours[..., 3:].astype(np.float32) / 2**page.bitspersample
         reading.note("it stores white as zero, and was inverted")
     elif photometric in _SENSOR:
-        if (table := page.tags.valueof(_LINEARIZATION)) is not None:
-            pixels = np.array(table, np.uint16).take(pixels, mode="clip")
-        top, left, bottom, right = page.tags.valueof(_ACTIVE_AREA, (0, 0, *pixels.shape[:2]))
-        pixels = pixels[top:bottom, left:right]
+        pixels = dng.light(pixels, page.tags, reading)
     elif photometric == PHOTOMETRIC.PALETTE:
         indices = pixels[..., 0].astype(np.result_type(pixels, np.uint8))
         pixels = through_palette(indices, page.colormap.T, reading)

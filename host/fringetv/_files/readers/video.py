@@ -2,50 +2,14 @@
 
 import struct
 from pathlib import Path
-from typing import Any, BinaryIO
-
-import numpy as np
+from typing import BinaryIO
 
 from fringetv._errors import FileError
-from fringetv._files.appearance import through_palette, upright
+from fringetv._files.decoded import timed_frames
 from fringetv._files.faults import require
 from fringetv._files.reading import Frames, Reading
 from fringetv._files.recognise import VIDEO_CONTAINERS, head, matching
 from fringetv._frames import MAX_PIXELS
-
-# The signs of a display matrix's a, b, c and d, and the TIFF orientation that does the same.
-_ORIENTATIONS = {
-    (-1, 0, 0, 1): 2,
-    (-1, 0, 0, -1): 3,
-    (1, 0, 0, -1): 4,
-    (0, 1, 1, 0): 5,
-    (0, 1, -1, 0): 6,
-    (0, -1, -1, 0): 7,
-    (0, -1, 1, 0): 8,
-}
-
-
-def pixels(frame: Any, reading: Reading | None = None) -> np.ndarray:
-    """An `av.VideoFrame`, upright, as H × W grey or H × W × 3 RGB: uint8, or uint16 if it has more than 8 bits."""
-    reading = reading or Reading()
-    form = frame.format
-    deep = max(component.bits for component in form.components) > 8
-    if form.has_palette:
-        indices, palette = frame.to_ndarray()
-        values = through_palette(indices, palette[:, 1:], reading)
-    elif form.name in ("gray10le", "gray12le", "grayf32le"):  # converting would rescale the camera's counts
-        plane, dtype = frame.planes[0], np.dtype("<f4" if "f32" in form.name else "<u2")
-        values = np.frombuffer(plane, dtype).reshape(frame.height, -1)[:, : frame.width].copy()
-    elif form.name.startswith(("gray", "ya", "mono")):
-        values = frame.to_ndarray(format="gray16le" if deep else "gray")
-    else:
-        values = frame.to_ndarray(format="rgb48le" if deep else "rgb24")
-    # `frame.side_data` would tie the frame into a cycle, and its pixels would wait for the garbage collector.
-    matrix = require("av.sidedata.sidedata", "video").SideDataContainer(frame).get("DISPLAYMATRIX")
-    if matrix is None:
-        return values
-    signs = np.sign(np.frombuffer(bytes(matrix), np.int32)[[0, 1, 3, 4]])
-    return upright(values, _ORIENTATIONS.get(tuple(signs.tolist()), 1), reading)
 
 
 def frames(path: Path, reading: Reading) -> Frames:
@@ -63,13 +27,10 @@ def frames(path: Path, reading: Reading) -> Frames:
         # Decoders otherwise paint over damage with pieces of other frames.
         stream.codec_context.options = {"err_detect": "crccheck+explode", "max_pixels": str(MAX_PIXELS)}
         reading.count = stream.frames or None
-        for packet in container.demux(stream):
-            try:
-                decoded = [None] if packet.is_corrupt else packet.decode()
-            except av.FFmpegError:
-                decoded = [None]
-            for frame in decoded:
-                yield FileError("the frame is damaged") if frame is None or frame.is_corrupt else pixels(frame, reading)
+        reading.rate = float(stream.average_rate or stream.guessed_rate or 0) or None
+        for stored, time in timed_frames(container, stream, reading):
+            reading.time = time
+            yield stored
     with path.open("rb") as file:
         if _promised_size(file, kind) > path.stat().st_size:  # FFmpeg takes a cut for the end
             raise FileError("the file is truncated")

@@ -92,7 +92,7 @@ const PRESSES = {
   record: () =>
     status.recording
       ? post("stop-recording", {}, () => `${status.file} keeps ${status.recorded} frames`)
-      : post("start-recording", format(), () => `Recording to ${status.file}`),
+      : post("start-recording", { ...format(), frames: element("content").value }, () => `Recording to ${status.file}`),
 };
 for (const [id, press] of Object.entries(PRESSES)) element(id).addEventListener("click", press);
 for (const id of ["remove", "flip_sign", "wavelength", "geometry"]) element(id).addEventListener("change", sendMeasurement);
