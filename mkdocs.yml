@@ -36,6 +36,7 @@ nav:
       - Python: usage.md
       - Files and the command: files.md
       - The live view: live.md
+      - What survives a failure: keeping.md
       - API reference: api.md
   - Examples:
       - examples/step.md
