@@ -70,7 +70,9 @@ def demodulate_as_one(arguments: argparse.Namespace) -> str:
         check_plot_name(arguments.plot)
     inputs, outputs, overwrite = Inputs(arguments), (arguments.output, arguments.plot), arguments.overwrite
     with inputs.recording(arguments.frames, outputs, own=[RESULT], overwrite=overwrite) as recording:
-        writer = arguments.output and ResultWriter(arguments.output, stack=recording.is_sequence, overwrite=overwrite)
+        # A folder's rerun must not take a recording that broke off for done.
+        how = {"stack": recording.is_sequence, "overwrite": overwrite, "names_breaks": "job" in arguments}
+        writer = arguments.output and ResultWriter(arguments.output, **how)
         batch = Batch(recording, writer, options.measurement(arguments), inputs)
         first = batch.run(options.demodulator_options(arguments))
     if arguments.plot is not None:

@@ -1,5 +1,6 @@
 """Demodulate unrelated files one by one, in parallel, each to a result of its own."""
 
+import _thread
 import argparse
 import hashlib
 import io
@@ -15,6 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import redirect_stderr, suppress
 from functools import partial
+from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +33,8 @@ Job = Callable[[argparse.Namespace], str]
 _NOT_OF_THE_RESULT = ("frames", "output", "format", "jobs", "overwrite", "run", "refuse")
 _BLOCK_BYTES = 2**20
 _THREAD_COUNTS = ("NUMBA_NUM_THREADS", "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS")
+_GLANCE = 0.5  # seconds
+_called_off = threading.Event()  # in a worker
 
 
 class _Task(NamedTuple):
@@ -125,31 +129,39 @@ def _reports(attempt: Callable[[_Task], _Report], tasks: list[_Task], jobs: int)
     added = {name: "1" for name in _THREAD_COUNTS if name not in os.environ}
     os.environ.update(added)
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(min(jobs, len(tasks)), context, _become_worker)
+    their_end, our_end = context.Pipe(duplex=False)
+    pool = ProcessPoolExecutor(min(jobs, len(tasks)), context, _become_worker, (their_end,))
     try:
         yield from pool.map(attempt, tasks)
     except BrokenProcessPool as error:
         raise FileError("a worker was killed, perhaps for lack of memory; run again with fewer --jobs") from error
     finally:
-        pool.shutdown(cancel_futures=True)  # after Ctrl-C, the files that have been begun are finished
+        our_end.close()
+        pool.shutdown(cancel_futures=True)
+        their_end.close()
         for name in added:
             del os.environ[name]
 
 
-def _become_worker() -> None:
-    """Ctrl-C is for the parent to act on. If the parent is killed, so is this, and its journal keeps its frames."""
+def _become_worker(parents_line: Connection) -> None:
+    """When the parent hangs up, the file in hand is interrupted, and keeps its frames. If it is killed, so is this."""
 
-    def end_with_parent() -> None:
-        assert parent is not None
-        parent.join()
+    def follow_parent() -> None:
+        parent = multiprocessing.parent_process()
+        parents_line.poll(None)
+        _called_off.set()
+        while parent and parent.is_alive():
+            _thread.interrupt_main(signal.SIGTERM)  # which does nothing unless frames are being demodulated
+            parent.join(_GLANCE)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = multiprocessing.parent_process()
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
+    threading.Thread(target=follow_parent, daemon=True).start()
 
 
 def _attempt(job: Job, given: _Task) -> _Report:
+    if _called_off.is_set():
+        return _Report("skipped")
     task = argparse.Namespace(
         **vars(given.arguments), job=_digest((given.shared, given.entry.variable), [given.entry.path])
     )
@@ -160,15 +172,8 @@ def _attempt(job: Job, given: _Task) -> _Report:
         warnings.showwarning = lambda message, *_, **__: print(f"fringetv: {name}: {message}", file=said)
         try:
             return _Report("done", job(task), said.getvalue())
-        except BaseException as error:
-            moved = ""
-            if _job_of(output) == task.job:  # a recording broke off, and a rerun must not take it for done
-                moved = f"; it is now {printable(output.replace(output.with_suffix(f'.incomplete{output.suffix}')))}"
-            if not isinstance(error, FringeError | MemoryError):
-                raise
-            return _Report(
-                "failed", "", f"{said.getvalue()}fringetv: {str(error) or f'{name}: out of memory'}{moved}\n"
-            )
+        except (FringeError, MemoryError) as error:
+            return _Report("failed", "", f"{said.getvalue()}fringetv: {str(error) or f'{name}: out of memory'}\n")
 
 
 def _job_of(output: Path) -> str | None:

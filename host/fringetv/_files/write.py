@@ -17,7 +17,7 @@ from fringetv._files.faults import printable, require, writing
 from fringetv._files.interrupts import uninterrupted
 from fringetv._files.journal import Journal, Stack
 from fringetv._files.layout import FIELDS, Arrays, Facts, Row, Shot
-from fringetv._files.provenance import FRAMES, RESULT
+from fringetv._files.provenance import FRAMES, RESULT, mark_of
 from fringetv._result import Result
 
 SUFFIXES = {".npz": "npz", ".tif": "tiff", ".tiff": "tiff", ".h5": "hdf5", ".hdf5": "hdf5"}
@@ -74,14 +74,16 @@ class Writer(Output):
     Whatever ends the block, Ctrl-C included, the frames appended so far are kept. Appending raises FileError while the
     disk still has room to finish the file. If there is no good frame, or a write fails even so, the previous file stays
     as it was, and the journal stays too; `saved` and `incomplete` tell which happened. With `stack=False` the one frame
-    gets no leading axis.
+    gets no leading axis. With `names_breaks`, a sequence that an exception ends is saved as NAME.incomplete.SUFFIX.
     """
 
     content: str
 
-    def __init__(self, path: str | os.PathLike[str], *, stack: bool = True, **output: Any) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], *, stack: bool = True, names_breaks: bool = False, **output: Any
+    ) -> None:
         super().__init__(path, **output)
-        self._stack = stack
+        self._stack, self._names_breaks = stack, names_breaks and stack
         self._journal: Journal | None = None
         self._blank: Arrays = {}
         self._waiting: list[Row] = []  # bad frames before the first good one, whose size is not known yet
@@ -92,11 +94,6 @@ class Writer(Output):
     def incomplete(self) -> str | None:
         """The journal's name, for as long as there is one."""
         return self._shown(self._journal.path) if self._journal and self._journal.path and not self.saved else None
-
-    def check_shape(self, shape: tuple[int, ...]) -> None:
-        """Raise FrameError unless a frame of this shape fits the file."""
-        if self._blank and shape[:2] != (first := next(iter(self._blank.values())).shape)[:2]:
-            raise FrameError(f"it is {shape[1]} × {shape[0]} pixels, and the frames before are {first[1]} × {first[0]}")
 
     def _write(self, arrays: Arrays, facts: Row) -> None:
         """A bad frame has no arrays."""
@@ -157,17 +154,15 @@ class Writer(Output):
     def __enter__(self: Self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, exception: object, *_: object) -> None:
+        if exception and self._names_breaks:
+            self._target = self._target.with_suffix(f".incomplete{self._target.suffix}")
+            self.name, self._keeps_earlier = self._shown(self._target), mark_of(self._target) != RESULT
         self.close()
 
 
 class ResultWriter(Writer):
-    """Saves results.
-
-    with ResultWriter("run.h5") as writer:
-        for frame in camera:
-            writer.append(demodulator.process(frame))
-    """
+    """Saves results."""
 
     content = RESULT
 
@@ -182,6 +177,11 @@ class ResultWriter(Writer):
         settings = json.dumps(dict(result.settings))
         self._write(arrays, Facts(int(result.iterations), result.backend, settings, source, "")._asdict())
 
+    def check_shape(self, shape: tuple[int, ...]) -> None:
+        """Raise FrameError unless a frame of this shape fits the file."""
+        if self._blank and shape != (first := self._blank["phase"].shape):
+            raise FrameError(f"it is {shape[1]} × {shape[0]} pixels, and the frames before are {first[1]} × {first[0]}")
+
     def append_bad(self, error: str, source: str = "", **place: float) -> None:
         """Keep a bad frame's place in time: zeros, valid nowhere, with the reason."""
         self._write({}, Facts(0, "", json.dumps(place), source, error or "unknown")._asdict())
@@ -194,13 +194,11 @@ class FrameWriter(Writer):
 
     def append(self, pixels: np.ndarray | FileError, frame: int, time: float) -> None:
         """A frame that is damaged, or unlike the first, keeps its place as a bad one."""
-        arrays, error = {}, ""
         if isinstance(pixels, FileError):
-            error = str(pixels) or "unknown"
-        elif (
-            first := self._blank.get("frames", pixels)
-        ).shape != pixels.shape or first.dtype.name != pixels.dtype.name:
-            error = f"it is {pixels.shape} of {pixels.dtype}, and the frames before are {first.shape} of {first.dtype}"
+            arrays, error = {}, str(pixels) or "unknown"
         else:
-            arrays["frames"] = np.asarray(pixels, pixels.dtype.newbyteorder("="))
+            arrays, error = {"frames": np.asarray(pixels, pixels.dtype.newbyteorder("="))}, ""
+            this, first = (f"{a.shape} of {a.dtype.name}" for a in (pixels, self._blank.get("frames", pixels)))
+            if this != first:
+                arrays, error = {}, f"it is {this}, and the frames before are {first}"
         self._write(arrays, Shot(int(frame), float(time), error)._asdict())

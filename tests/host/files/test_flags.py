@@ -178,21 +178,24 @@ def test_a_rerun_tells_files_apart_that_agree_in_name_size_and_time(command, mov
         assert command.printed.endswith("1 done, 0 skipped, 0 failed\n")
 
 
-def test_killing_a_folder_job_ends_its_workers(movie):
-    for name in "ab":
+@pytest.mark.parametrize(("ending", "suffix"), [(signal.SIGKILL, "npy"), (signal.SIGTERM, "npz")])
+def test_ending_a_folder_job_ends_its_workers_and_keeps_their_frames(ending, suffix, movie):
+    for name in "abc":
         np.save(name, movie)
-    words = "-m fringetv demodulate a.npy b.npy -o out/ --jobs 2 --backend reference --warm-iterations 1000000"
+    words = "-m fringetv demodulate *.npy -o out/ --jobs 2 --backend reference --start quadrature"
+    words += " --warm-iterations 1000000"  # so that each file stays at its second frame
     with subprocess.Popen([sys.executable, *words.split()], stdout=subprocess.PIPE, start_new_session=True) as job:
         try:
-            while not any(Path().glob("out/*.incomplete.npy")):
+            while len(list(Path().glob("out/*.incomplete.npy"))) < 2:
                 assert job.poll() is None
                 time.sleep(0.02)
-            job.kill()
+            job.send_signal(ending)
             job.communicate(timeout=120)  # the pipe ends with the last process that holds it
         finally:
             with suppress(ProcessLookupError):
                 os.killpg(job.pid, signal.SIGKILL)
-    assert {len(fringetv.load(path).phase) for path in Path("out").glob("[!.]*")} == {1}
+    kept = {path.name: len(fringetv.load(path).phase) for path in Path("out").glob("[!.]*")}
+    assert kept == {f"a.incomplete.{suffix}": 1, f"b.incomplete.{suffix}": 1}
 
 
 def test_a_folders_results_replace_nothing_else(shots, command, grey):
