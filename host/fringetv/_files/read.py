@@ -146,9 +146,7 @@ class Recording:
         mark = mark_of(entry.path) if entry.variable is None and entry.path.is_file() else None
         if mark == RESULT:
             raise FileError("this is fringetv's own output, not a frame")
-        if (
-            mark == FRAMES and reader != "table"
-        ):  # which has a header, whatever the frames had that it was recorded from
+        if mark == FRAMES and reader != "table":  # even with --raw, which its frames may have come by
             reader = "recorded"
         with nullcontext(entry.path) if reader == "raw" else unpacked(entry.path) as path:
             yield from import_module(f"fringetv._files.readers.{reader}").frames(path, self.reading)
