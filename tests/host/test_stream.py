@@ -10,8 +10,8 @@ import pytest
 import fringetv
 from fringetv._options import Options
 from fringetv_reference import fourier
-from fringetv_reference.turns import count
 from fringetv_reference.patterns import disc, dome, fringes, steps, texture
+from fringetv_reference.turns import count
 
 SHAPE = (120, 160)
 

@@ -13,10 +13,10 @@ from fringetv._cli.inputs import Inputs
 from fringetv._demodulator import Demodulator
 from fringetv._errors import FileError, FrameError, FringeError, SettingsError
 from fringetv._files.faults import printable
-from fringetv._files.interrupts import endings_as_interrupts
 from fringetv._files.read import Frame, Recording
 from fringetv._files.write import ResultWriter
 from fringetv._finish.measurement import Measurement
+from fringetv._interrupts import endings_as_interrupts
 from fringetv._options import for_single_frame
 from fringetv._result import Result
 

@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_output(arguments.output)
     options = demodulator_options(arguments)
     pattern = patterns.fringes(patterns.steps(patterns.VGA), blur=BLUR)
-    print("Warming up (the first run compiles for a few seconds)...", file=sys.stderr)
+    print("Warming up (the first run compiles for about half a minute)...", file=sys.stderr)
     backend = fringetv.demodulate(pattern.frame[:64, :96], **options).backend
 
     def demodulate() -> "np.ndarray":

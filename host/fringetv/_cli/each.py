@@ -25,9 +25,9 @@ from fringetv._cli.inputs import Inputs
 from fringetv._errors import FileError, FringeError, SettingsError
 from fringetv._files.compressed import plain_name
 from fringetv._files.faults import cause, printable
-from fringetv._files.interrupts import endings_as_interrupts
 from fringetv._files.listing import Entry, list_files
 from fringetv._files.load import load
+from fringetv._interrupts import endings_as_interrupts
 
 Job = Callable[[argparse.Namespace], str]
 _NOT_OF_THE_RESULT = ("frames", "output", "format", "jobs", "overwrite", "run", "refuse")

@@ -14,10 +14,10 @@ import numpy as np
 from fringetv._errors import FileError, FrameError
 from fringetv._files.atomic import atomic_write, check_output, holds_anything, move_to_free_name
 from fringetv._files.faults import printable, require, writing
-from fringetv._files.interrupts import uninterrupted
 from fringetv._files.journal import Journal, Stack
 from fringetv._files.layout import FIELDS, Arrays, Facts, Row, Shot
 from fringetv._files.provenance import FRAMES, RESULT, mark_of
+from fringetv._interrupts import uninterrupted
 from fringetv._result import Result
 
 SUFFIXES = {".npz": "npz", ".tif": "tiff", ".tiff": "tiff", ".h5": "hdf5", ".hdf5": "hdf5"}

@@ -87,7 +87,7 @@ class Measurement:
         if self.wavelength_nm is not None:
             fields[GEOMETRIES[self.geometry][0]] = fields["phase"] * np.float32(self.per_radian)
             settings |= {"wavelength_nm": self.wavelength_nm, "geometry": self.geometry}
-        origin = (result.sources, result.errors) if isinstance(result, SavedResult) else ()
+        origin = result._origin if isinstance(result, SavedResult) else ()
         return SavedResult(fields, result.iterations, result.backend, {**before, **settings}, *origin)
 
 

@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 
 from fringetv._errors import FrameError, FringeError
-from fringetv._files.interrupts import handled_by, heeded_endings
+from fringetv._interrupts import handled_by, heeded_endings
 from fringetv._live.pipeline import SILENCE, Pipeline
 from fringetv._live.server import Server
 

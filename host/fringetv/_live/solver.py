@@ -22,7 +22,7 @@ class Solver:
         self._options, self._given, self._window = dict(options), dict(options), window or Window()
         self._demodulator = Demodulator(**options)
         self._drawn = Window()
-        self._checked = self._warmed_up = False
+        self._checked = False
         self.changes = 0
 
     def facts(self) -> dict[str, Any]:
@@ -40,14 +40,8 @@ class Solver:
         if not self._checked and not isinstance(frame.stored, FileError):
             self._check(frame.pixels().shape)
         try:
-            result = self._demodulator.process(pixels := frame.pixels())
-            outcome = Outcome(
-                capture, result, streamed=last_streamed(self._demodulator), settings=self._window.report()
-            )
-            if not self._warmed_up:  # a stream's kernels load, or compile, on its second frame: let that be now
-                self._warmed_up = True
-                self._demodulator.process(pixels)
-            return outcome
+            result = self._demodulator.process(frame.pixels())
+            return Outcome(capture, result, streamed=last_streamed(self._demodulator), settings=self._window.report())
         except (FileError, FrameError) as error:
             picker.channel, picker.note = chosen  # a bad frame must not choose for the good ones
             return Outcome(capture, None, str(error))

@@ -178,6 +178,7 @@ def test_recover_finishes_a_journal(name, capsys):
     assert main(["recover", str(JOURNAL), "-o", name]) == 0 and capsys.readouterr().out == f"{name}: 4 frames, 2 bad\n"
     assert numbers_in(name) == numbers_in(JOURNAL) == [0, 1, 2, 0]
     assert fringetv.load(name).times.tolist() == [0, 0.1, 0.2, 0.3] and fringetv.load(name, frame=2).iterations == 2
+    assert fringetv.measure(fringetv.load(name), remove="piston").times.tolist() == [0, 0.1, 0.2, 0.3]
     for wrong in (name, "missing.npy"):
         assert main(["recover", wrong, "-o", "other.h5"]) == 1 and wrong in capsys.readouterr().err
 

@@ -16,7 +16,7 @@ from fringetv._backends.fpga.engine import DONE, MEASURED, Engine
 from fringetv._backends.fpga.pynq_errors import reporting
 from fringetv._backends.fpga.waiting import Clock, wait_until
 from fringetv._errors import BackendError
-from fringetv._files.interrupts import uninterrupted
+from fringetv._interrupts import uninterrupted
 from fringetv_reference.job import SETTING_BITS, Setting
 from fringetv_reference.start.plan import Tallies
 from fringetv_reference.top_registers import Common

@@ -14,7 +14,7 @@ from fringetv._backends.fpga.accelerator import Accelerator, Job
 from fringetv._backends.fpga.buffers import JOB, Buffers, Region
 from fringetv._backends.fpga.outcome import InDevice
 from fringetv._errors import BackendError, FallbackWarning
-from fringetv._files.interrupts import uninterrupted
+from fringetv._interrupts import uninterrupted
 from fringetv_reference.fixed import convert, word
 from fringetv_reference.fixed.datapath import Datapath
 from fringetv_reference.fixed.start import StartPath
