@@ -52,7 +52,7 @@ docs: $(RUN)/installed
 
 # Without those limits, glibc gives each tensor's pages back to the kernel, and has to fetch them again.
 train: $(TRAIN)/installed
-	OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=1000000000 $(TRAIN)/bin/python -m training
+	OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=1000000000 $(TRAIN)/bin/python -m training $(FLAGS)
 
 rtl: $(TEST)/installed
 	$(TEST)/bin/python -m hls.generator

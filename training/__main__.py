@@ -17,7 +17,8 @@ from training.patches import stock
 from training.run import Recipe, train
 
 RECIPES = {"compact": Recipe(36_000, 12, 0.01), "learned": Recipe(21_000, 12, 0.007)}
-SHARDS = 36
+REFINING = {"compact": Recipe(18_000, 12, 0.005), "learned": Recipe(10_500, 12, 0.004)}
+SHARDS = 24
 ROOT = Path(__file__).parents[1]
 
 
@@ -27,17 +28,20 @@ def _work_folder(seed: int) -> Path:
     return ROOT / "build" / "training" / f"{zlib.crc32(b''.join(map(Path.read_bytes, sources))):08x}-{seed}"
 
 
-def _train(folder: Path, seed: int, commit: str, output: Path, name: str) -> None:
+def _train(folder: Path, seed: int, commit: str, output: Path, refine: bool, name: str) -> None:
     torch.set_num_threads(1)  # a second gains little on kernels this small, and changes the order of the sums
     torch.set_flush_denormal(True)
-    model = train(ARCHITECTURES[name], RECIPES[name], stock(folder, seed, SHARDS), seed, folder / f"{name}.pt")
+    recipe, earlier = (REFINING[name], WEIGHTS / f"{name}.npz") if refine else (RECIPES[name], None)
+    checkpoint = folder / f"{name}{'-refined' * refine}.pt"
+    model = train(ARCHITECTURES[name], recipe, stock(folder, seed, SHARDS), seed, checkpoint, earlier)
     with atomic_write(output / f"{name}.npz") as file:
-        np.savez_compressed(file, allow_pickle=False, seed=seed, commit=commit, **model.arrays())
+        np.savez_compressed(file, allow_pickle=False, seed=seed, commit=commit, refined=refine, **model.arrays())
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("--only", choices=RECIPES, help="default: both")
+    parser.add_argument("--refine", action="store_true", help="a shorter run, from the package's own weights")
     parser.add_argument("--seed", type=int, default=0, help="default: 0")
     parser.add_argument("--output", type=Path, default=WEIGHTS, help="a folder (default: the package's own)")
     arguments = parser.parse_args()
@@ -45,6 +49,8 @@ if __name__ == "__main__":
     work = _work_folder(arguments.seed)
     arguments.output.mkdir(parents=True, exist_ok=True)
     stock(work, arguments.seed, SHARDS)
-    job = partial(_train, work, arguments.seed, described.stdout.strip() or "unknown", arguments.output)
+    job = partial(
+        _train, work, arguments.seed, described.stdout.strip() or "unknown", arguments.output, arguments.refine
+    )
     with ProcessPoolExecutor() as pool:
         list(pool.map(job, [arguments.only] if arguments.only else RECIPES))

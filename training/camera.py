@@ -7,6 +7,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 from scipy import ndimage
 
+from fringetv_reference.network.view import UNBINNED
 from training import optics
 from training.chance import Chance
 
@@ -23,7 +24,7 @@ class Photograph(NamedTuple):
 
 def photograph(chance: Chance, period: float, binning: int) -> Photograph:
     """Of a part of a frame whose fringes have that `period`, in pixels."""
-    clean = chance.happens(0.5 if binning == 1 else 0.2)
+    clean = chance.happens(0.6 if binning == 1 else 0.2)
     intensity, wave, scattered = optics.clean(chance, period) if clean else _through_a_lens(chance, period)
 
     brightest = float(np.quantile(intensity[::4, ::4], 0.98)) + 1e-6
@@ -32,9 +33,8 @@ def photograph(chance: Chance, period: float, binning: int) -> Photograph:
     intensity, wave = np.maximum(intensity, 0) / full_well, wave / full_well
     modulation = abs(wave)
     strong = max(float(np.quantile(modulation[::4, ::4], 0.9)), 0.02 * brightest / full_well)
-    noise = strong * (
-        chance.scale(0.008, 0.12) if chance.happens(0.75) else chance.scale(0.12, 0.5 if chance.happens(0.75) else 1.6)
-    )
+    heavy = chance.scale(0.12, 0.5) if chance.happens(0.85) else chance.scale(0.5, 1.4)
+    noise = strong * (chance.scale(0.008, 0.12) if chance.happens(0.82) else heavy)
     shot, white = chance.between(0, 1) * (not clean), chance.happens(0.9 if clean else 0.6)
     middle = np.maximum(intensity - wave.real, modulation)
     deviation, usual = (
@@ -68,15 +68,19 @@ def photograph(chance: Chance, period: float, binning: int) -> Photograph:
 
 
 def _through_a_lens(chance: Chance, period: float) -> optics.Light:
-    if chance.happens(0.04):
+    if chance.happens(0.03):
         light = optics.checkerboard(chance, period)
     elif chance.happens(0.1):
         light = optics.mirrored(chance, period)
     else:
-        light = (optics.projected if chance.happens(0.25 if period < 6 else 0.6) else optics.interfering)(
-            chance, period
-        )
-        light = optics.with_second_fringes(chance, light) if chance.happens(0.14) else light
+        light = (
+            optics.projected
+            if chance.happens(0.25 if period < 6 else 0.55 if period < UNBINNED else 0.72)
+            else optics.interfering
+        )(chance, period)
+        light = optics.with_second_fringes(chance, light) if chance.happens(0.08) else light
+    if chance.happens(0.18):
+        light = optics.fading(chance, light)
     defocus = chance.scale(0.25, min(1.2 * chance.zoom, period / 6)) / chance.zoom
     intensity, wave = (chance.blur(each, defocus) for each in light[:2])
     if chance.happens(0.2):  # sharpening, by the camera or by the filter that scales a frame, rings beside an edge

@@ -80,10 +80,10 @@ class Chance:
         cos, sin = float(np.cos(angle)), float(np.sin(angle))
         return x * cos + y * sin, y * cos - x * sin
 
-    def outline(self, ragged: float = 0.4) -> np.ndarray:
+    def outline(self, ragged: float = 0.4, smallest: float = 5) -> np.ndarray:
         """A shape, as about the distance to its edge: positive inside."""
         u, v = self.axes()
-        size, kind = self.scale(5, 70), self.count(0, 5)
+        size, kind = self.scale(smallest, 70), self.count(0, 5)
         if kind == 0:  # a straight edge
             inside = u
         elif kind == 1:  # an ellipse
@@ -104,7 +104,7 @@ class Chance:
         """Many small shapes, from 0 to 1: a chessboard, dots, stripes, zones, strokes or spots."""
         u, v = self.axes()
         size, kind, cover = self.scale(2, 22), self.count(0, 5), self.cover
-        if kind == 0:
+        if kind == 0 or self.happens(0.15):
             return cover(np.minimum(_stripes(u, size), size) * np.sign(_stripes(v, size)))
         if kind == 1:
             return cover(

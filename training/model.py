@@ -1,6 +1,7 @@
 """A network in PyTorch. It rounds wherever the integer one does, and its gradients pass straight through that."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import torch
@@ -95,6 +96,14 @@ class Model(torch.nn.Module):
 
         phasor, steering = self.architecture.forward(planes / 2**NARROW_FRACTION, apply)
         return phasor.permute(0, 3, 1, 2).contiguous(), steering.permute(0, 3, 1, 2).contiguous()
+
+    def take(self, arrays: Mapping[str, np.ndarray]) -> None:
+        """The reverse of `arrays`."""
+        for name, kernel in self.kernels.items():
+            step = 2.0 ** -(arrays[f"{name}_shift"] + float(NARROWING))
+            kernel.data[...] = torch.from_numpy(arrays[f"{name}_kernel"] * step.reshape(-1, 1, 1, 1, 1, 1))
+            biases = torch.from_numpy(arrays[f"{name}_bias"] * step[:, None, None] / 2**NARROW_FRACTION)
+            self.biases[name].data[...] = torch.cat([biases, 0 * biases[:1]])
 
     def arrays(self) -> dict[str, np.ndarray]:
         """As the package stores them."""

@@ -30,7 +30,7 @@ def projected(chance: Chance, period: float) -> Light:
     ambient, profile = chance.scale(0.02, 2), _profile(chance)
     fundamental = float(2 * (profile * _COSINE).mean())
     heading = float(plane[1, 0] - plane[0, 0]), float(plane[0, 1] - plane[0, 0])
-    matte, penumbra = chance.between(0.3, 1.2) * chance.happens(0.55), chance.scale(0.2, 4)
+    matte, penumbra = chance.between(0.3, 1.5) * chance.happens(0.65), chance.scale(0.2, 4)
     towards_shadow = chance.between(-14, 14) * chance.zoom, chance.normal(3) * chance.zoom
 
     def lit(phase: np.ndarray, albedo: np.ndarray, facing: np.ndarray | float) -> Light:
@@ -49,7 +49,7 @@ def projected(chance: Chance, period: float) -> Light:
         phase = plane + surfaces.relief(chance, slope) + chance.normal(chance.scale(0.5, 6))
         phase += slope * chance.normal(0.15) * chance.axes()[0]
         albedo = wall[1] if chance.happens(0.25) else surfaces.albedo(chance) * chance.scale(0.4, 1.5)
-        if chance.happens(0.55):
+        if chance.happens(0.65):
             phase += surfaces.bulge(chance, inside, slope)
             albedo = albedo * np.clip(inside / chance.scale(1, 12) + chance.between(0.1, 1), 0.1, 1)
         layers.append((chance.cover(inside), phase, albedo))
@@ -121,8 +121,8 @@ def interfering(chance: Chance, period: float) -> Light:
     wave, scattered = amplitude * _phasor(phase), np.zeros_like(plane)
     if chance.happens(0.6):  # speckle, from a rough surface
         wave *= 1 + chance.scale(0.02, 0.4) * _speckle(chance, chance.scale(0.4, 4))
-    if chance.happens(0.15):  # fibres that cover a part of it, or a rough mount around it
-        scattered = chance.cover(chance.outline()) if chance.happens(0.7) else chance.pattern()
+    if chance.happens(0.35 if period < 6 else 0.15):  # fibres that cover a part of it, or a rough mount around it
+        scattered = chance.cover(chance.outline()) if chance.happens(0.4) else _fibres(chance)
         wave += scattered * (chance.scale(0.2, 0.9) * _speckle(chance, chance.scale(0.4, 1.6)) - wave)
     for _ in range(chance.count(1, 3) * chance.happens(0.3)):  # the diffraction rings of dust out of focus
         squared = np.hypot(*chance.axes()) ** 2 / chance.scale(3, 60)
@@ -149,29 +149,46 @@ def interfering(chance: Chance, period: float) -> Light:
     return Light(intensity, crossed, scattered)
 
 
+def _fibres(chance: Chance) -> np.ndarray:
+    return np.max(
+        [chance.cover(chance.scale(2.5, 9) - abs(chance.axes()[0])) for _ in range(chance.count(2, 9))], axis=0
+    )
+
+
+def fading(chance: Chance, light: Light) -> Light:
+    """Fringes that fade out over a few periods, with their background or without, in a field that may do so too."""
+
+    def window() -> np.ndarray:
+        return 0.5 + 0.5 * np.tanh((chance.outline(0.1, 20) + chance.between(0, 15)) / chance.scale(1.5, 15))
+
+    share, field = window(), window() if chance.happens(0.5) else 1
+    plain = chance.blur(light.intensity - light.wave.real, 5) * (1 if chance.happens(0.5) else chance.scale(0.03, 1))
+    return Light(field * (plain + share * (light.intensity - plain)), field * share * light.wave, light.scattered)
+
+
 def clean(chance: Chance, period: float) -> Light:
     """A well-made object in a good interferometer: steps of any height and sharpness, on a smooth surface."""
     plane, slope = surfaces.carrier(chance, period, steady=True)
     smooth, phase = plane + surfaces.hills(chance, 18, 40, min(slope, 1.0) * chance.scale(0.004, 0.35)), 0 * plane
-    shallow = chance.happens(0.25)
-    for _ in range(chance.count(1, 4) * chance.happens(0.9)):
-        height = chance.scale(0.04, 0.5) if shallow else chance.between(0.3, 2.9)
-        inside = chance.pattern() > 0.5 if chance.happens(0.1) else chance.outline(0.1) > 0
+    shallow = chance.happens(0.15)
+    for _ in range(chance.count(1, 3) * chance.happens(0.9)):
+        height = chance.scale(0.04, 0.5) if shallow else chance.between(0.3, 2.9 if chance.happens(0.4) else 2)
+        inside = chance.pattern() > 0.5 if chance.happens(0.05) else chance.outline(0.05, 10) > 0
         phase += inside * np.float32(chance.sign() * height)
-    if chance.happens(0.36):  # as a generated frame has them
+    if chance.happens(0.24):  # as a generated frame has them
         wave = _phasor(phase)
-    elif chance.happens(0.65):  # a lens blurs the wave, so a step also draws a dark line
+    elif chance.happens(0.75):  # a lens blurs the wave, so a step also draws a dark line
         wave = chance.blur(_phasor(phase), chance.scale(0.5, 3.5) / chance.zoom)
     else:  # an edge that is itself a slope
         wave = _phasor(chance.blur(phase, chance.scale(0.5, 3.5) / chance.zoom))
-    visibility = chance.between(0.4, 1) if chance.happens(0.85) else chance.scale(0.04, 0.4)
+    visibility = chance.between(0.4, 1) if chance.happens(0.9) else chance.scale(0.04, 0.4)
     intensity, wave = (1 + abs(wave) ** 2) / 2, visibility * wave * _phasor(smooth)
     light = np.exp(chance.scale(0.01, 0.3) * chance.field(25, 40))
-    if chance.happens(0.2):  # paint
+    if chance.happens(0.12):  # paint
         edge = chance.outline(0.1)
         light *= 1 - chance.between(0.2, 0.8) * (edge > 0 if chance.happens(0.5) else chance.cover(edge))
     intensity, wave = light * (intensity + wave.real), light * wave
-    if chance.happens(0.2):  # a shadow, or something that covers the fringes
+    if chance.happens(0.15):  # a shadow, or something that covers the fringes
         lit, cover = (
             chance.outline(0.1) < 0,
             chance.scale(0.03, 1.3) * np.exp(chance.scale(0.002, 0.3) * chance.field(1, 8)),

@@ -13,7 +13,7 @@ from fringetv._files.atomic import atomic_write
 from fringetv_reference.grid import Grid
 from fringetv_reference.network import planes
 from fringetv_reference.network.architecture import CELL, PLANES, STEERED
-from fringetv_reference.network.view import FINE_PERIODS, PERIOD
+from fringetv_reference.network.view import FINE_PERIODS, PERIOD, UNBINNED
 from training.camera import photograph
 from training.chance import Chance
 
@@ -23,11 +23,11 @@ ANGLE_STEP = np.pi / 2**15
 MEASURED, LIT, USABLE = 1, 2, 4  # flags
 # For each kind of view: its share of the patches, its binning, and the periods of its frames in pixels.
 KINDS = (
-    (0.10, 1, (2.5, FINE_PERIODS[0])),
+    (0.08, 1, (2.5, FINE_PERIODS[0])),
     (0.17, 1, FINE_PERIODS),
-    (0.27, 1, (FINE_PERIODS[1], 1.55 * PERIOD)),
-    (0.27, 2, (1.45 * PERIOD, 2.6 * PERIOD)),
-    (0.19, 3, (2.4 * PERIOD, 3.7 * PERIOD)),
+    (0.21, 1, (FINE_PERIODS[1], UNBINNED)),
+    (0.32, 2, (UNBINNED, 2.5 * PERIOD)),
+    (0.22, 3, (2.5 * PERIOD, 3.4 * PERIOD)),
 )
 _SQUARE = (SIDE, SIDE)
 PATCH = np.dtype(
@@ -51,7 +51,7 @@ def patch(seed: int, index: int) -> tuple[object, ...]:
     rng = np.random.default_rng([seed, index])
     kind = rng.choice(len(KINDS), p=[share for share, *_ in KINDS])
     _, binning, periods = KINDS[kind]
-    chance = Chance(rng, SIDE * binning, binning * float(rng.uniform(0.65, 1.15)))
+    chance = Chance(rng, SIDE * binning, binning * float(rng.uniform(0.8, 1.3)))
     taken = photograph(chance, chance.scale(*periods), binning)
 
     one = 2**planes.LEVEL_FRACTION

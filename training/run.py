@@ -27,9 +27,19 @@ class Recipe(NamedTuple):
     rate: float
 
 
-def train(architecture: Architecture, recipe: Recipe, stock: list[np.ndarray], seed: int, checkpoint: Path) -> Model:
+def train(
+    architecture: Architecture,
+    recipe: Recipe,
+    stock: list[np.ndarray],
+    seed: int,
+    checkpoint: Path,
+    earlier: Path | None = None,
+) -> Model:
+    """From random weights, or from those in the file `earlier`."""
     torch.manual_seed(seed)
     model = Model(architecture, torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32)
+    if earlier:
+        model.take(dict(np.load(earlier)))
     optimiser, done, errors, began = Optimiser(model), 0, [], time.monotonic()
     if checkpoint.exists():
         saved = torch.load(checkpoint)
@@ -43,7 +53,7 @@ def train(architecture: Architecture, recipe: Recipe, stock: list[np.ndarray], s
             [stock[at // SHARD][at % SHARD] for at in rng.integers(0, sum(map(len, stock)), recipe.patches)]
         )
         upside_down, *flips = (rng.random(3) < 0.5).tolist()
-        batch, alone = loss.Batch.of(chosen, upside_down, tuple(flips)), step < ALONE * recipe.steps
+        batch, alone = loss.Batch.of(chosen, upside_down, tuple(flips)), not earlier and step < ALONE * recipe.steps
         phasor, steering = model(batch.planes, batch.kind)
         total = loss.start_loss(phasor, steering, batch, torch.tensor(float(alone)))
         if not alone:

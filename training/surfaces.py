@@ -36,7 +36,7 @@ def relief(chance: Chance, slope: float) -> np.ndarray:
         phase += chance.scale(0.02, 0.25) * chance.field(0.6, 3)
     for _ in range(chance.count(1, 3) * chance.happens(0.25)):  # creases between facets
         phase += np.maximum(chance.axes()[0], 0) * chance.normal(0.2 * slope)
-    if chance.happens(0.08):  # corrugations
+    if chance.happens(0.12):  # corrugations
         pitch = chance.scale(1, 5)
         phase += np.sin(chance.axes()[0] / pitch + chance.field(8, 30)) * (pitch * slope * chance.scale(0.05, 0.5))
     return phase
@@ -57,7 +57,7 @@ def albedo(chance: Chance) -> np.ndarray:
     if chance.happens(0.35):
         logarithm += chance.scale(0.02, 0.35) * chance.field(2, 9)
     light = np.exp(logarithm)
-    for _ in range(chance.count(1, 2) * chance.happens(0.35)):
+    for _ in range(chance.count(1, 2) * chance.happens(0.4)):
         paint = chance.pattern() if chance.happens(0.65) else chance.cover(chance.outline())
         light *= 1 + (chance.scale(1.15, 10) ** (-1 if chance.happens(0.65) else 1) - 1) * paint
     return light

@@ -83,7 +83,7 @@ def odds_of(coarse: Coarse, faintest: int | None) -> np.ndarray:
     """The log-odds of being lit, on the grid of the steering. A user's least modulation leaves no doubt."""
     if faintest is None:
         return coarse.steering[Steering.LIT]
-    gain = planes.expand(coarse.around.gain[0], CELL // STEERED, coarse.steering.shape[1:])
+    gain = planes.expand(coarse.around.gain[0].astype(np.int32), CELL // STEERED, coarse.steering.shape[1:])
     lit = coarse.steering[Steering.MODULATION].clip(0) >= planes.scaled(np.array([faintest]), gain, WIDE_FRACTION)
     return np.where(lit, -2 * SURELY_UNLIT, 2 * SURELY_UNLIT).astype(np.int32)
 

@@ -4,11 +4,12 @@ import cmath
 import math
 from typing import NamedTuple
 
-PERIOD = 10.5  # pixels: slower fringes are binned to about this
+PERIOD = 13.0  # pixels: slower fringes are binned to about this
+UNBINNED = 17.0  # pixels: from this period on they are binned by two at the least
 FINE_PERIODS = (4.5, 8.0)  # pixels: the networks have biases of their own for the fringes below each
 KINDS = len(FINE_PERIODS) + 3  # those, the other unbinned frames, the frames binned by two, and those binned by more
 # What the training covers, of a whole frame's fringes as the network sees them.
-LONGEST, ANGLES = 2 * PERIOD, (math.radians(-20), math.radians(65))
+LONGEST, ANGLES = 1.7 * PERIOD, (math.radians(-20), math.radians(65))
 
 
 class View(NamedTuple):
@@ -23,7 +24,7 @@ class View(NamedTuple):
     def of(cls, frequency: complex) -> "View":
         """For fringes of fx + i fy cycles a pixel."""
         period = 1 / abs(frequency)
-        binning = max(round(period / PERIOD), 1)
+        binning = max(round(period / PERIOD), 2) if period >= UNBINNED else 1
         kind = sum(period >= fine for fine in FINE_PERIODS) + min(binning - 1, 2)
         return cls(binning, kind, (frequency.imag < 0, frequency.real < 0), abs(frequency.imag) > abs(frequency.real))
 

@@ -9,8 +9,8 @@ import torch
 
 from fringetv_reference import patterns, streaming
 from fringetv_reference.network import layers, planes, stages
-from fringetv_reference.network.architecture import ARCHITECTURES, NARROW_FRACTION, WIDE_FRACTION, Architecture
-from fringetv_reference.network.layers import NARROWING, Network
+from fringetv_reference.network.architecture import ARCHITECTURES, WIDE_FRACTION, Architecture
+from fringetv_reference.network.layers import Network
 from fringetv_reference.network.view import View
 from fringetv_reference.operators import wrap
 from fringetv_reference.problem import CURVE_SEGMENTS, Response
@@ -24,12 +24,7 @@ from training.patches import SIDE
 
 def shipped(name):
     model = Model(ARCHITECTURES[name])
-    with np.load(layers.WEIGHTS / f"{name}.npz") as stored:
-        for layer, kernel in model.kernels.items():
-            step = 2.0 ** -(stored[f"{layer}_shift"] + float(NARROWING))
-            kernel.data[...] = torch.from_numpy(stored[f"{layer}_kernel"] * step.reshape(-1, 1, 1, 1, 1, 1))
-            bias = stored[f"{layer}_bias"] * step[:, None, None] / 2**NARROW_FRACTION
-            model.biases[layer].data[:-1], model.biases[layer].data[-1] = torch.from_numpy(bias), 0
+    model.take(dict(np.load(layers.WEIGHTS / f"{name}.npz")))
     return model
 
 
@@ -57,9 +52,9 @@ def test_what_is_stored_is_what_was_trained():
             np.testing.assert_array_equal(*values)
 
 
-@pytest.mark.parametrize(("period", "corner"), [(9, 0), (21, 0), (21, SIDE), (30, 2 * SIDE)])
+@pytest.mark.parametrize(("period", "corner"), [(9, 0), (21, 0), (21, SIDE), (36, 2 * SIDE)])
 def test_training_takes_a_frame_the_references_way(period, corner):
-    pattern = patterns.fringes(patterns.steps((SIDE * round(period / 10),) * 2), period=period, blur=1)
+    pattern = patterns.fringes(patterns.steps((SIDE * View.of(1 / period).binning,) * 2), period=period, blur=1)
     network, shown = Network("compact", View.of(complex(*pattern.carrier))), np.ones(pattern.frame.shape, bool)
     response = Response(0, 255, np.linspace(-0.5, 0.5, CURVE_SEGMENTS + 1))
     begun = stages.run(
