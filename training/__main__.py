@@ -17,8 +17,8 @@ from training.patches import stock
 from training.run import Recipe, train
 
 RECIPES = {"compact": Recipe(36_000, 12, 0.01), "learned": Recipe(21_000, 12, 0.007)}
-REFINING = {"compact": Recipe(18_000, 12, 0.005), "learned": Recipe(10_500, 12, 0.004)}
-SHARDS = 24
+REFINING = {"compact": Recipe(17_000, 12, 0.005), "learned": Recipe(10_000, 12, 0.004)}
+SHARDS = 20
 ROOT = Path(__file__).parents[1]
 
 

@@ -25,7 +25,10 @@ class Photograph(NamedTuple):
 def photograph(chance: Chance, period: float, binning: int) -> Photograph:
     """Of a part of a frame whose fringes have that `period`, in pixels."""
     clean = chance.happens(0.6 if binning == 1 else 0.2)
-    intensity, wave, scattered = optics.clean(chance, period) if clean else _through_a_lens(chance, period)
+    if chance.happens(0.04):
+        intensity, wave, scattered = optics.without_fringes(chance)
+    else:
+        intensity, wave, scattered = optics.clean(chance, period) if clean else _through_a_lens(chance, period)
 
     brightest = float(np.quantile(intensity[::4, ::4], 0.98)) + 1e-6
     overexposed = chance.happens(0.04 if clean else 0.12)
@@ -58,6 +61,10 @@ def photograph(chance: Chance, period: float, binning: int) -> Photograph:
     elif chance.happens(0.12):  # something has come into view since the calibration
         black, span = black + span * chance.between(0, 0.3), span * chance.scale(0.35, 1)
 
+    if chance.happens(0.03):  # hot pixels that lie too near each other to be masked
+        values = np.where(
+            chance.rng.random(values.shape) < chance.scale(2e-4, 3e-3), black + span * chance.scale(1.2, 3), values
+        )
     covered, paint = _overlay(chance)
     values = np.where(covered, paint, values)
     measured &= ~covered
@@ -126,6 +133,8 @@ def _mask(chance: Chance) -> np.ndarray:
     shown = ~_margins(chance, round(7 * chance.zoom)) if chance.happens(0.3) else np.ones(chance.x.shape, bool)
     if chance.happens(0.1):
         shown &= chance.sign() * chance.outline(0.1) > -chance.between(0, 10)
+    if chance.happens(0.02):  # a frame of a few rows or columns
+        shown &= abs((chance.x if chance.happens(0.5) else chance.y) - chance.normal(10)) < chance.scale(1, 8)
     if chance.happens(0.06):
         shown &= chance.rng.random(shown.shape) > chance.scale(0.0005, 0.1)
     return shown

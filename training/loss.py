@@ -116,7 +116,7 @@ def start_loss(phasor: Tensor, steering: Tensor, batch: Batch, alone: Tensor) ->
     light = functional.smooth_l1_loss(steering[:, :2], batch.light.float(), reduction="none", beta=0.1)
     lit = functional.avg_pool2d((batch.binned_flags & LIT > 0).float(), STEERED)
     odds = functional.binary_cross_entropy_with_logits(steering[:, Steering.LIT], lit * (shown > 0))
-    rest = 1.5 * odds + 0.3 * _mean(light.sum(1), shown) + (0.15 + 0.6 * alone) * _mean(slope.sum(1), whole)
+    rest = 1.5 * odds + 0.3 * _mean(light.sum(1), shown) + 0.75 * _mean(slope.sum(1), whole)
     return (phase + rest).mean()
 
 

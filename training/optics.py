@@ -188,13 +188,21 @@ def clean(chance: Chance, period: float) -> Light:
         edge = chance.outline(0.1)
         light *= 1 - chance.between(0.2, 0.8) * (edge > 0 if chance.happens(0.5) else chance.cover(edge))
     intensity, wave = light * (intensity + wave.real), light * wave
-    if chance.happens(0.15):  # a shadow, or something that covers the fringes
+    if chance.happens(0.2):  # a shadow, or something that covers the fringes
         lit, cover = (
-            chance.outline(0.1) < 0,
-            chance.scale(0.03, 1.3) * np.exp(chance.scale(0.002, 0.3) * chance.field(1, 8)),
+            chance.sign() * chance.outline(0.1, 10) < 0,
+            chance.scale(0.03, 1.3) * np.exp(chance.scale(0.005, 0.5) * chance.field(0.3, 6)),
         )
         intensity, wave = np.where(lit, intensity, cover), wave * lit
     return Light(intensity, wave)
+
+
+def without_fringes(chance: Chance) -> Light:
+    """Noise, a texture or a picture: what is left when the fringes have gone."""
+    slow = np.exp(chance.scale(0.003, 0.8) * chance.field(12, 40))
+    grain = chance.white() if chance.happens(0.4) else chance.field(0.3, 5)
+    light = surfaces.picture(chance) if chance.happens(0.2) else np.maximum(1 + chance.scale(0.003, 0.5) * grain, 0)
+    return Light(slow * light, np.zeros(slow.shape, np.complex64))
 
 
 def checkerboard(chance: Chance, period: float) -> Light:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from fringetv_reference.grid import Grid, blur, scattered
+from fringetv_reference.grid import Grid, blur, fill, scattered
 from fringetv_reference.operators import TURN, wrap
 from fringetv_reference.turns.lattice import LINKS
 
@@ -21,6 +21,14 @@ INVALID_COST = 1e9  # beyond the sum of any valid border's risks
 
 def unwrap(wrapped: np.ndarray, valid: np.ndarray, uncertainty: np.ndarray | None = None) -> np.ndarray:
     """`wrapped` (finite, in ±π) plus whole turns, as a new array. Uncertain pixels count as rough ones."""
+    if valid.all() or not valid.any():
+        return _unwrap(wrapped, valid, uncertainty)
+    # Invalid pixels may wind like speckle. Regions that only they connect are joined by a smooth continuation instead.
+    bridged = np.angle(fill(np.cos(wrapped) + 1j * np.sin(wrapped), valid.astype(wrapped.dtype)))
+    return _unwrap(bridged, valid, uncertainty) + wrap(wrapped - bridged)
+
+
+def _unwrap(wrapped: np.ndarray, valid: np.ndarray, uncertainty: np.ndarray | None) -> np.ndarray:
     # About its own mean, most maps never reach ±π.
     mean = float(np.angle(np.exp(1j * wrapped.take(scattered(wrapped.size, 256))).sum()))
     wrapped = wrap(wrapped - mean)
