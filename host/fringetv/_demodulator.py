@@ -270,7 +270,7 @@ def demodulate(
     start : {"learned", "compact", "quadrature"}, optional
         What gives the iteration its first phase. The default, "learned", is a network that also steers the iteration,
         and "compact" a smaller one. "quadrature" has no learned step. It is the default in the FPGA and on a PYNQ-Z2's
-        processor, and is always used with a carrier map of closed fringes.
+        processor, and is always used for fringes that are closed, or buried in noise.
     iterations : int, optional
         Up to a million (default 6, or 40 after a quadrature start). The paper's solvers take at most this many.
     warm_iterations : int, optional

@@ -28,7 +28,7 @@ def test_the_fields_rebuild_the_frame():
     assert abs(wrap(result.wrapped - result.phase)).max() < 1e-4
     assert abs(result.wrapped).max() <= np.pi + 1e-6
     np.testing.assert_allclose(result.carrier_phase, plane(SHAPE, result.settings["carrier"]))
-    assert (result.backend, result.iterations) == ("cpu", 40)
+    assert (result.backend, result.iterations) == ("cpu", 6)
 
 
 def test_a_result_survives_pickling_and_its_settings_json():
@@ -80,10 +80,12 @@ def test_what_a_mask_hides_has_no_say():
     ("dtype", "gain", "offset"),
     [(">u2", 200, 0), ("u2", 16, 3000), ("i2", 1, -128), ("i8", 10**9, 10**15), ("f4", 1e-9, 0), ("f8", 1e20, -1e25)],
 )
-def test_type_scale_offset_and_layout_do_not_matter(dtype, gain, offset):
+@pytest.mark.parametrize(("start", "limit"), [("quadrature", 2e-3), ("learned", 6e-3)])
+def test_type_scale_offset_and_layout_do_not_matter(dtype, gain, offset, start, limit):
+    """A network's words of 8 bits round differently after the least change of its levels."""
     frame = np.asfortranarray((PATTERN.frame.astype(float) * gain + offset).astype(dtype))
-    result, plain = fringetv.demodulate(frame), fringetv.demodulate(PATTERN.frame)
-    assert (result.phase - plain.phase).std() < 2e-3
+    result, plain = (fringetv.demodulate(each, start=start) for each in (frame, PATTERN.frame))
+    assert (result.phase - plain.phase).std() < limit
     assert np.median(result.modulation) == pytest.approx(80 * gain, rel=0.03)
 
 

@@ -32,7 +32,10 @@ def test_a_linear_camera_is_left_alone():
 
 def test_noise_is_measured_and_fidelity_follows_it():
     levels = (1, 4, 16, 30)
-    found = [fringetv.demodulate(fringes(dome(SHAPE), modulation=50, noise=n).frame).settings for n in levels]
+    found = [
+        fringetv.demodulate(fringes(dome(SHAPE), modulation=50, noise=n).frame, start="quadrature").settings
+        for n in levels
+    ]
     assert [each["noise"] for each in found] == pytest.approx(levels, rel=0.25)
     assert (np.diff([each["fidelity"] for each in found]) < 0).all()
 
@@ -182,17 +185,18 @@ def test_a_given_carrier_picks_one_of_two_gratings():
         {"shadow_level": 0},
         {"saturation": 190},
         {"penalty": 9},
-        {"tv_weights": [1, 5, 5]},
+        {"tv_weights": [2, 5, 5]},
         {"iterations": 5},
     ],
     ids=str,
 )
-def test_an_override_is_used_and_reported(option):
+@pytest.mark.parametrize("start", ["learned", "quadrature"])
+def test_an_override_is_used_and_reported(option, start):
     frame = SCENES["shadow"](SHAPE).frame
-    result = fringetv.demodulate(frame, **option)
+    result = fringetv.demodulate(frame, start=start, **option)
     for name, value in option.items():
         assert result.settings[name] == pytest.approx(value)
-    assert abs(result.phase - fringetv.demodulate(frame).phase).max() > 0.01
+    assert abs(result.phase - fringetv.demodulate(frame, start=start).phase).max() > 0.01
 
 
 def test_a_black_surround_whose_noise_is_clipped_is_masked_whole():

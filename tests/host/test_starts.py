@@ -138,13 +138,15 @@ def test_the_defaults(monkeypatch):
     assert starts() == ["quadrature"] * 2 and fringetv.demodulate(frame, start="compact").settings["start"] == "compact"
 
 
-def test_closed_fringes_against_a_map_take_the_quadrature_start():
+def test_fringes_that_are_closed_or_buried_in_noise_take_the_quadrature_start():
+    fine, slow = (patterns.fringes(BUMP, period=period, modulation=14, noise=22).frame for period in (9, 25))
+    assert [fringetv.demodulate(frame).settings["start"] for frame in (fine, slow)] == ["quadrature", "learned"]
     rings = ((X - 100) ** 2 + (Y - 75) ** 2) / 200
     assert fringetv.demodulate(np.cos(rings), carrier=rings, start="learned").settings["start"] == "quadrature"
 
 
 @NETWORKS
-@pytest.mark.parametrize("period", [15.6, 16, 30])
+@pytest.mark.parametrize("period", [16, 17, 24])
 def test_a_references_own_features_leave_no_ghost(period, start):
     frame = np.where(abs(X - 100) + abs(Y - 75) < 50, 3, painted(period=period).frame).astype(np.uint8)  # with a shadow
     result = fringetv.demodulate(frame, reference=frame, start=start)
@@ -152,7 +154,7 @@ def test_a_references_own_features_leave_no_ghost(period, start):
 
 
 def test_a_frame_is_shown_as_its_reference_was():
-    frame, reference = (patterns.fringes(0 * BUMP, period=period).frame for period in (16.5, 15))
+    frame, reference = (patterns.fringes(0 * BUMP, period=period).frame for period in (17.8, 16))
     views = [next_plan([frame], reference=given)[2].network.view for given in (None, reference)]
     assert [view.binning for view in views] == [2, 1]
 

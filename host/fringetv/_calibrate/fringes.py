@@ -9,7 +9,6 @@ from fringetv._calibrate.carrier import Carrier
 from fringetv._calibrate.fit import Fit, fit, moments
 from fringetv._calibrate.noise import steady_window
 from fringetv._calibrate.ridges import Ridges
-from fringetv._calibrate.shadows import strong_modulation
 from fringetv._calibrate.surface import commonest, integrate, median_slope, phasor_slopes, robust_blur
 from fringetv._errors import NoFringesError
 from fringetv_reference.grid import Grid, Pair, blur, resample, scattered, thinned
@@ -17,7 +16,6 @@ from fringetv_reference.operators import wrap
 
 BLOCK, WINDOW, REACH = 0.25, 0.25, 0.5  # in periods: a block's side, the fit's window, the median over slopes
 PAIRS = 4000  # of pixels, from which the carrier is settled
-FAINT = 0.4  # of the strong fringes' modulation
 BURIED = 0.9  # the residual's deviation over the modulation
 STEADY_SHARE = 0.88  # of the modulation, that a window three times as wide keeps
 STEEP_BACKGROUND = 1.1  # modulations per period
@@ -55,9 +53,7 @@ class Fringes:
 
     def measured_slopes(self) -> np.ndarray:
         """A sample of the slopes of ω, from where there are fringes."""
-        # A fit finds a faint wave in any uneven light, and that of a plain field may be most of the frame.
-        strong = np.minimum(self.coarse.pool(abs(self.fit.phasor)) / (FAINT * strong_modulation(self.fit) + 1e-12), 1)
-        weight = thinned(self.weight * strong**4)
+        weight = thinned(self.weight)
         return thinned(self.slopes)[weight >= 0.1 * weight.max()]
 
     def median_frequency(self) -> Pair:

@@ -48,6 +48,7 @@ class Findings:
     steep_background: bool
     shadow_level: float  # the modulation below which a region is unlit; this and the next in the frame's units
     sensor_noise: float
+    frequency: complex  # the commonest, which a given carrier may miss
     spacing: Spacing
     nodes: np.ndarray
     samples: lattice.Samples
@@ -143,9 +144,9 @@ def refuse_what_has_no_carrier(found: Findings) -> None:
 def settle_the_carrier(found: Findings) -> None:
     """And the phase above it, on the coarse copy."""
     fringes, shape, sign, tilt = found.fringes, found.frame.shape, 1, 0j
+    fitted = complex(*found.carrier.frequency)
+    flat = fitted + fringes.flat_slope(found.usable) / (2 * np.pi)
     if found.given is None:
-        fitted = complex(*found.carrier.frequency)
-        flat = fitted + fringes.flat_slope(found.usable) / (2 * np.pi)
         found.carrier, sign = reported((flat.real, flat.imag), found.before, shape)
         tilt = 2 * np.pi * (sign * fitted - complex(*found.carrier.frequency))
         if found.rival and not found.before:
@@ -155,7 +156,7 @@ def settle_the_carrier(found: Findings) -> None:
     y, x = np.divmod(lattice.indices(shape), shape[1])
     phase = sign * np.add(*fringes.phase_at(y, x)) + tilt.real * x + tilt.imag * y
     found.samples = lattice.Samples(lattice.fixed(wrap(phase)).astype(np.int16), found.seen[y[0], x[0]])
-    spacing = _spacing(fringes)
+    spacing, found.frequency = _spacing(fringes), sign * flat or fitted
     found.nodes, found.spacing = nodes.astype(np.float32), spacing._replace(frequency=sign * spacing.frequency)
 
 
@@ -187,7 +188,7 @@ def calibrate(
     band_noise, noise = fringes.band_noise, effective_noise(fringes.pixel_noise(), fringes.band_noise)
     if options.noise is not None:
         band_noise = noise = min(options.noise / (modulation * units.span), max(frame.shape))
-    network = _network(found)
+    network = _network(found, noise)
     units = units if network else replace(units, gain=max(modulation, SMALLEST_GAIN))
     return Calibration(
         options=options,
@@ -213,13 +214,12 @@ def given_carrier(options: Options, shape: tuple[int, ...]) -> Carrier | None:
     return None if options.carrier is None else Carrier(options.carrier)
 
 
-def _network(found: Findings) -> Network | None:
-    """The one rule that may overrule the option `start`: a network knows only fringes that run one way."""
+def _network(found: Findings, noise: float) -> Network | None:
+    """The one rule that may overrule the option `start`: a network needs fringes that run one way, and that stand out
+    of the noise in its bins. The quadrature start widens its window as far as any noise asks."""
     name, view = found.options.chosen_start, found.carrier.view
-    if name == "quadrature" or found.carrier.closed:
-        return None
-    frequency = found.spacing.frequency
-    return Network(name, view if view and view.serves(frequency) else View.of(frequency))
+    view = view if view and view.serves(found.frequency) else View.of(found.frequency)
+    return None if name == "quadrature" or found.carrier.closed or noise > view.binning else Network(name, view)
 
 
 def _only_troughs(usable: np.ndarray, seen: np.ndarray, carrier: Carrier) -> bool:

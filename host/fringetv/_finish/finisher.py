@@ -47,7 +47,12 @@ class Finisher:
     def result(self, iterations: int, settings: dict[str, Any]) -> Result:
         outcome = self.outcome
         fields: dict[str, Callable[[], np.ndarray]] = {name: getattr(self, name) for name in ARRAY_FIELDS}
-        return Result(fields, iterations, lambda: outcome.backend, lambda: {**settings, **outcome.notes})
+        return Result(fields, iterations, lambda: outcome.backend, lambda: {**settings, **self._notes()})
+
+    def _notes(self) -> dict[str, Any]:
+        """A network needs no period beforehand, so it is the frame's own."""
+        own = {} if self.calibration.network is None else {"period": self.course().spacing.period}
+        return {**own, **self.outcome.notes}
 
     def lock(self) -> Lock:
         """A network's start has none of its own, since it expects nothing."""

@@ -19,6 +19,8 @@ from fringetv_reference.start import masks
 
 WEIGHTS = Weights(8.0, 4.0, (1.0, 4.0, 4.0))  # with which the networks are trained
 SURELY_UNLIT = -3 << WIDE_FRACTION  # the log-odds of twenty to one, beyond which a network's phase is worth nothing
+GUESS = round(math.log(0.9) * 2**WIDE_FRACTION)  # an expected error of half that of a phase drawn at random
+DOUBT = 4  # log-odds lost for each factor of e in the expected error
 
 # The iteration takes the normalised frame in place of the camera's codes. Its g is in units of two deviations, in
 # which a network's words for a and b are the state's own.
@@ -47,7 +49,7 @@ class Coarse(NamedTuple):
     """What is left of the start for the result."""
 
     around: planes.Surroundings
-    steering: np.ndarray
+    steering: np.ndarray  # with the final odds
 
 
 class Steered(NamedTuple):
@@ -79,13 +81,16 @@ def slope_factor(binning: int) -> int:
     return round(2.0 ** (SLOPE_FRACTION - WIDE_FRACTION - 1) / (binning * QUADRANT * FORMATS.phase.step))
 
 
-def odds_of(coarse: Coarse, faintest: int | None) -> np.ndarray:
-    """The log-odds of being lit, on the grid of the steering. A user's least modulation leaves no doubt."""
-    if faintest is None:
-        return coarse.steering[Steering.LIT]
+def odds_of(steering: np.ndarray) -> np.ndarray:
+    """The log-odds that the phase is measured: there are fringes, and the network does better than a guess."""
+    return np.minimum(steering[Steering.LIT], DOUBT * (GUESS - steering[Steering.ERROR]))
+
+
+def odds_above(coarse: Coarse, faintest: int) -> np.ndarray:
+    """The same by a user's least modulation, which leaves no doubt."""
     gain = planes.expand(coarse.around.gain[0].astype(np.int32), CELL // STEERED, coarse.steering.shape[1:])
     lit = coarse.steering[Steering.MODULATION].clip(0) >= planes.scaled(np.array([faintest]), gain, WIDE_FRACTION)
-    return np.where(lit, -2 * SURELY_UNLIT, 2 * SURELY_UNLIT).astype(np.int32)
+    return np.where(lit, -2 * SURELY_UNLIT, 2 * SURELY_UNLIT)
 
 
 def angle(phasor: np.ndarray) -> np.ndarray:
@@ -104,6 +109,7 @@ def run(pixels: np.ndarray, plan: NetworkPlan) -> Steered:
     around = planes.surroundings(values, whole)
     phasor, steering = plan.network.run(planes.normalised(values, whole, around))
     coarse, side = Coarse(around, steering), STEERED * binning
+    steering[Steering.LIT] = odds_of(steering) if plan.faintest is None else odds_above(coarse, plan.faintest)
 
     mean, gain = (planes.expand(each[0], CELL * binning, shape) for each in around)
     g = (planes.scaled(levels - mean, gain, G_FRACTION) + G_ZERO).clip(0, CODE.highest).astype(np.uint16)
@@ -114,6 +120,6 @@ def run(pixels: np.ndarray, plan: NetworkPlan) -> Steered:
     # These belong to a pixel's links, which lie to its right and below it.
     linked = planes.expand(steering[Steering.THRESHOLD : Steering.ERROR], side, shape, shift=0.5)
     slope = linked[1:] * slope_factor(binning) + (1 << SLOPE_FRACTION - 1) >> SLOPE_FRACTION
-    odds = planes.expand(odds_of(coarse, plan.faintest), side, shape)
+    odds = planes.expand(steering[Steering.LIT], side, shape)
     threshold, valid = linked[0].clip(0, math.floor(1 / FACTOR.step)), usable & plan.allowed & (odds > 0)
     return Steered(g, fields, trust.astype(np.uint8), slope, threshold, valid, odds, coarse)

@@ -41,11 +41,16 @@ class _Dispensable(FunctionCache):
             super().save_overload(sig, data)
 
 
-def compiled(function: Callable[..., Any]) -> Any:
+def compiled(function: Callable[..., Any], fastmath: bool = True) -> Any:
     # numba's cache watches only a function's own file, and not the constants and functions that it imports. It files
     # the code under the function's name, so that takes a checksum of all of them.
     function.__qualname__ += f"_{_FINGERPRINT:08x}"
-    kernel: Any = numba.njit(**_OPTIONS)(function)
+    kernel: Any = numba.njit(**_OPTIONS | {"fastmath": fastmath})(function)
     with suppress(RuntimeError, OSError):  # neither the package's folder nor the user's cache can be written
         kernel._cache = _Dispensable(function)  # where `cache=True` puts numba's own
     return kernel
+
+
+def strictly(function: Callable[..., Any]) -> Any:
+    """For a loop that a tile may begin or end anywhere: its vectors then round as its last few pixels do."""
+    return compiled(function, fastmath=False)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy import float32
 
-from fringetv._backends.cpu.compiler import compiled, inlined
+from fringetv._backends.cpu.compiler import compiled, inlined, strictly
 from fringetv_reference.edges import SUREST
 
 ZERO, ONE, TWO = float32(0), float32(1), float32(2)
@@ -61,7 +61,7 @@ def exp(x: Any) -> Any:
     return root
 
 
-@compiled
+@strictly
 def angle(out: Any, xs: Any, ys: Any) -> None:
     """Of each x + i y in a row, to 2e-6."""
     for i in range(len(out)):

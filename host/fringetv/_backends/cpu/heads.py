@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import float32
 
-from fringetv._backends.cpu.compiler import compiled, inlined
-from fringetv._backends.cpu.elementary import ONE, PER_TURN, ZERO, angle
+from fringetv._backends.cpu.compiler import inlined, strictly
+from fringetv._backends.cpu.elementary import ONE, PER_TURN, ZERO, angle, greater, lesser
 from fringetv._backends.cpu.planes import USABLE
 from fringetv._backends.cpu.ring import FACTOR, SLOPE_X, SLOPE_Y, B, G, M
 from fringetv_reference.fixed.formats import FACTOR as FACTOR_FORMAT
@@ -46,7 +46,7 @@ class Heads(NamedTuple):
     blank: np.ndarray
 
 
-@compiled
+@strictly
 def widen(out: Any, coarse: Any, first: Any, second: Any, share: Any) -> None:
     for y in range(len(coarse)):
         row, source = out[y], coarse[y]
@@ -63,7 +63,7 @@ def _between(out: Any, widened: Any, plane: int, y: int, left: int, right: int, 
         out[x] = upper[x] * (factor - other) + lower[x] * other
 
 
-@compiled
+@strictly
 def take_in(row: Any, y: int, left: int, right: int, heads: Any) -> None:
     """Into the ring, with g − a for g. The planes of the slopes are scratch until their turn."""
     width, g, b, m, one, other = right - left, row[G:], row[B:], row[M:], row[SLOPE_X:], row[SLOPE_Y:]
@@ -82,25 +82,27 @@ def take_in(row: Any, y: int, left: int, right: int, heads: Any) -> None:
     _between(other, heads.around, 1, y, left, right, float32(2.0**-GAIN_FRACTION / G_UNIT))
     _between(g, heads.own, 0, y, left, right, _WIDE / float32(G_UNIT))
     for x in range(width):
-        g[x] = min(max((float32(levels[x]) - one[x]) * other[x], -largest), largest) - g[x]
+        g[x] = lesser(greater((float32(levels[x]) - one[x]) * other[x], -largest), largest) - g[x]
     _between(b, heads.own, 1, y, left, right, _WIDE / float32(G_UNIT))
     _between(m, heads.own, 2, y, left, right, _WIDE)
     for x in range(width):
-        b[x] = max(b[x], ZERO)
+        b[x] = greater(b[x], ZERO)
     for x in range(width):  # the word is rounded, and then its level
-        level = np.int32(min(max(m[x] + (float32(FULL_TRUST + 0.5) + _WIDE / float32(2)), ZERO), float32(MAX_TRUST)))
+        level = np.int32(
+            lesser(greater(m[x] + (float32(FULL_TRUST + 0.5) + _WIDE / float32(2)), ZERO), float32(MAX_TRUST))
+        )
         weight = float32(np.int32(np.int32(1) << level)) * float32(2.0**-FULL_TRUST)
         m[x] = weight if (level > 0) & (kinds[x] == USABLE) else ZERO
 
     factor, slope = row[FACTOR:], _WIDE * PER_TURN / float32(2 * heads.binning)
     _between(factor, heads.linked, 0, y, left, right, _FACTOR_STEP)
     for x in range(width):
-        factor[x] = min(max(factor[x], ZERO), ONE)
+        factor[x] = lesser(greater(factor[x], ZERO), ONE)
     _between(one, heads.linked, 1, y, left, right, slope)
     _between(other, heads.linked, 2, y, left, right, slope)
 
 
-@compiled
+@strictly
 def give_out(row: Any, y: int, left: int, right: int, heads: Any) -> None:
     """The results, from a row of the ring that begins at `left`, and is no longer needed."""
     wrapped, carrier, odds = heads.wrapped[y, left:right], heads.carrier[y, left:right], row[G:]
