@@ -11,6 +11,7 @@ from fringetv._backends.select import open_for
 from fringetv._calibrate.calibration import Calibration, Setting
 from fringetv._calibrate.carrier import Carrier, carrier_from_map
 from fringetv._calibrate.steps import calibrate, given_carrier
+from fringetv._calibrate.windows import Spacing
 from fringetv._errors import BackendError, FrameError
 from fringetv._finish.finisher import Finisher
 from fringetv._frames import as_frame
@@ -19,7 +20,7 @@ from fringetv._paper.solvers import solve_as_published
 from fringetv._result import Result
 from fringetv._track.track import Track, first_course
 from fringetv_reference.grid import Pair
-from fringetv_reference.start.plan import Plan
+from fringetv_reference.start.plan import Lock, Plan
 
 
 class Demodulator:
@@ -82,7 +83,7 @@ class Demodulator:
         self._given: Carrier | None = None  # by the options or the reference, from the first frame on
         self._frequency: Pair | None = None  # of the carrier so far, which outlasts a restart
         self._last: Finisher | None = None
-        self._first_share = 0.0  # of the frame that was calibrated on, in which there were fringes
+        self._first: tuple[Lock, Spacing]  # of the frame that was calibrated on, from the next one on
 
     def process(self, frame: ArrayLike) -> Result:
         """Demodulate the next frame. A frame that is refused leaves the stream as it was.
@@ -115,9 +116,9 @@ class Demodulator:
         if reason := calibration.mismatch(frame):
             return self._calibrate(frame, track, reason)
         if last.calibrated:
-            self._first_share = last.lock().share
+            self._first = last.lock(), track.course.spacing
         finisher, result = self._run(frame, calibration, track)
-        if reason := calibration.lost(finisher.lock(), track.course.spacing, self._first_share):
+        if reason := calibration.lost(finisher.lock(), track.course.spacing, *self._first):
             return self._calibrate(frame, track, reason)
         if not finisher.outcome.waits:  # a backend's other threads overlap the tracking with their last stage
             finisher.track()

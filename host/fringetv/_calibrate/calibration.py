@@ -127,13 +127,14 @@ class Calibration:
         setting, precision = Setting(units, spacing.period, noise, modulation, level), precision_of(noise)
         return setting, Plan(self.angle, nodes, self.mask, response, weights, windows, flat, margin, precision)
 
-    def lost(self, lock: Lock, spacing: Spacing, first_share: float) -> str | None:
+    def lost(self, lock: Lock, spacing: Spacing, first_lock: Lock, first_spacing: Spacing) -> str | None:
         """Why the carrier counts as lost, if it does. The last frame had that `spacing`."""
-        if lock.share <= FEWEST_STEADY * first_share:
+        if lock.share <= FEWEST_STEADY * first_lock.share:
             return "no fringes follow the carrier"
         if abs(lock.detuning) > SAME_CARRIER * 2 * math.pi / spacing.period:
             return "the fringes' period or direction jumped"
-        if self.network is not None and not self.network.view.serves(spacing.frequency):
+        view = self.network and self.network.view
+        if view and view.serves(first_spacing.frequency) and not view.serves(spacing.frequency):
             return "the fringes' period or direction drifted far"
         return None
 
