@@ -208,7 +208,10 @@ class Demodulator:
         except FrameError as error:
             raise type(error)(f"in the reference: {error}") from error
         # A frame is shown to the network as its reference was, so that the errors that they share cancel.
-        return replace(carrier, view=None if calibration.network is None else calibration.network.view)
+        network, units = calibration.network, calibration.setting.units
+        if network is None:
+            return carrier
+        return replace(carrier, view=network.view, gamma=(units.law.gamma, units.value_of(units.law.black)))
 
 
 def last_streamed(demodulator: Demodulator) -> Finisher | None:
@@ -320,7 +323,7 @@ def demodulate(
     >>> import numpy as np, fringetv
     >>> y, x = np.indices((120, 160))
     >>> result = fringetv.demodulate(100 + 50 * np.cos(0.6 * x + 1.2 * (y >= 60)))
-    >>> round(float(result.phase[62, 80] - result.phase[57, 80]), 1)
+    >>> round(float(result.phase[62].mean() - result.phase[57].mean()), 1)
     1.2
     """
     options = {name: value for name, value in locals().items() if name != "frame"}

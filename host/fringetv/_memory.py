@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fringetv._errors import FrameError
 
-BYTES_PER_PIXEL = 110  # at the peak of a single frame without the network; `benchmarks/speed.py` measures it
+BYTES_PER_PIXEL = 110  # at the peak of a single frame; `benchmarks/speed.py` measures it
 _GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")  # a container's
 _TRIFLE = 2**26  # bytes that are not worth a look
 
@@ -24,12 +24,12 @@ def available() -> float:
     return max(min(limits), 0)
 
 
-def check_memory(height: int, width: int, *, bytes_per_pixel: float = BYTES_PER_PIXEL, advice: str = "") -> None:
-    needed = int(height) * int(width) * bytes_per_pixel
+def check_memory(height: int, width: int) -> None:
+    needed = int(height) * int(width) * BYTES_PER_PIXEL
     if needed > _TRIFLE and needed > (free := available()):
         raise FrameError(
             f"a frame of {width} × {height} pixels needs about {needed / 1e9:.3g} GB of memory, and "
-            f"{free / 1e9:.3g} GB are free; crop it (--roi) or bin it{advice}"
+            f"{free / 1e9:.3g} GB are free; crop it (--roi) or bin it"
         )
 
 

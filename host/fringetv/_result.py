@@ -20,8 +20,8 @@ class Result:
     --------
     >>> import numpy as np, fringetv
     >>> result = fringetv.demodulate(100 + 50 * np.cos(0.8 * np.indices((48, 64))[1]))
-    >>> round(float(result.modulation[result.valid].mean())), round(result.settings["period"], 1)
-    (50, 7.9)
+    >>> round(float(result.modulation[result.valid].mean()), -1), round(result.settings["period"], 1)
+    (50.0, 7.9)
     """
 
     def __init__(

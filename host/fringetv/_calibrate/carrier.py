@@ -31,6 +31,7 @@ class Carrier:
     known: np.ndarray | None = None  # where the map holds; None for everywhere
     closed: bool = False  # whether the map's slopes point every way
     view: View | None = None  # in which a network was shown the reference that gave the map
+    gamma: Pair | None = None  # that reference's, and its black level
 
     def phase(self, shape: tuple[int, ...]) -> np.ndarray:
         """A new float64 array: float32 would lose milliradians across a large frame."""

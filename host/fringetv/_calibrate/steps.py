@@ -94,6 +94,10 @@ def undo_the_gamma(found: Findings) -> None:
         raise SettingsError(f"black_level {options.black_level:g} is above most of the frame's values")
     if options.gamma is not None:
         law = PowerLaw(options.gamma, min(units.level_of(0.0), 0.0) if black is None else black)
+    elif found.carrier.gamma:
+        law = PowerLaw(
+            found.carrier.gamma[0], min(units.level_of(found.carrier.gamma[1]), 0.0) if black is None else black
+        )
     else:
         bright = fringes.grid.repeat(abs(fringes.fit.phasor) > 0.1 * shadows.strong_modulation(fringes.fit))
         law = estimate_power_law(found.image, found.usable & bright, fringes.omega, fringes.median_frequency(), black)

@@ -43,6 +43,7 @@ class Finisher:
         self._pixels, self._before, self._past, self.calibrated = pixels, before, past, calibrated
         self._followed: tuple[lattice.Coarse, Course] | None = None
         self._count: Count | None = None
+        self._sureness = 0.0
 
     def result(self, iterations: int, settings: dict[str, Any]) -> Result:
         outcome = self.outcome
@@ -55,12 +56,12 @@ class Finisher:
         return {**own, **self.outcome.notes}
 
     def lock(self) -> Lock:
-        """A network's start has none of its own, since it expects nothing."""
+        """A network's start has none of its own, since it expects nothing. It takes a texture for doubtful fringes,
+        so each node counts by how sure it is."""
         if (lock := self.outcome.lock) is not None:
             return lock
-        coarse, course = self._follow()
-        detuning = TURN * (course.spacing.frequency - self._before.spacing.frequency)
-        return Lock(np.count_nonzero(coarse.measured) / coarse.measured.size, detuning, 1.0)
+        detuning = TURN * (self.course().spacing.frequency - self._before.spacing.frequency)
+        return Lock(self._sureness, detuning, 1.0)
 
     def course(self) -> Course:
         return self._follow()[1]
@@ -121,7 +122,8 @@ class Finisher:
 
     def _follow(self) -> tuple[lattice.Coarse, Course]:
         if self._followed is None:
-            self._followed = follow(self.outcome.samples(), self._before, self.calibration)
+            samples = self.outcome.samples()
+            self._sureness, self._followed = samples.sureness, follow(samples, self._before, self.calibration)
         return self._followed
 
     def _surface(self, step: int) -> tuple[np.ndarray, np.ndarray]:

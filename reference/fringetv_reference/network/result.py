@@ -19,10 +19,11 @@ _WIDE = np.float32(2.0**-WIDE_FRACTION)
 
 @lru_cache(maxsize=4)
 def _sampled(shape: tuple[int, ...], binning: int) -> np.ndarray:
-    """The flat indices in the steering of the odds at each node, and of the slope along each of its links."""
+    """The flat indices in the steering of the odds and the error at each node, and of the slope along its links."""
     rows, columns = (size // STEERED for size in planes.binned_shape(shape, binning))
     y, x = (each // (STEERED * binning) for each in np.divmod(lattice.indices(shape), shape[1]))
-    return (np.array([Steering.LIT, Steering.SLOPE_X, Steering.SLOPE_Y])[:, None, None] * rows + y) * columns + x
+    outputs = np.array([Steering.LIT, Steering.ERROR, Steering.SLOPE_X, Steering.SLOPE_Y])
+    return (outputs[:, None, None] * rows + y[[0, 0, 1, 2]]) * columns + x[[0, 0, 1, 2]]
 
 
 class NetworkResult(NamedTuple):
@@ -53,12 +54,11 @@ class NetworkResult(NamedTuple):
 
     def samples(self) -> lattice.Samples:
         points, steering = lattice.indices(self.valid.shape), self.coarse.steering
-        odds, *slopes = steering.take(_sampled(self.valid.shape, self.binning))
+        odds, error, *slopes = steering.take(_sampled(self.valid.shape, self.binning))
         # A hot pixel or a clipped crest is invalid, yet the fringes around it give it a good phase.
         measured = self.valid.take(points[0]) | (odds > 0) & ~self.blank.take(points[0])
-        return lattice.Samples(
-            lattice.angles_of(self.wrapped), measured, np.stack(slopes) * (_WIDE / (2 * self.binning))
-        )
+        rises, sureness = np.stack(slopes) * (_WIDE / (2 * self.binning)), (measured * np.exp(error * -_WIDE)).mean()
+        return lattice.Samples(lattice.angles_of(self.wrapped), measured, rises, float(sureness))
 
     def _expanded(self, plane: np.ndarray) -> np.ndarray:
         return Grid(self.valid.shape, STEERED * self.binning).expand(plane.astype(np.float32))

@@ -31,6 +31,7 @@ class Samples(NamedTuple):
     angles: np.ndarray  # the wrapped phase at the `indices`, as int16 in steps of ANGLE_STEP
     measured: np.ndarray  # at the nodes
     slopes: np.ndarray | None = None  # that a network gives the links, with the carrier's, in radians a pixel
+    sureness: float = 0.0  # a network's: the mean of 1 / expected error, in which an unmeasured node counts as zero
 
     @classmethod
     def of(cls, wrapped: np.ndarray, valid: np.ndarray, modulation: np.ndarray, unlit: np.ndarray) -> "Samples":

@@ -6,7 +6,7 @@ minimum spanning tree). Rough pixels stand alone and invalid ones are joined las
 """
 
 import numpy as np
-from scipy import sparse
+from scipy import ndimage, sparse
 from scipy.sparse import csgraph
 
 from fringetv_reference.grid import Grid, blur, fill, scattered
@@ -16,16 +16,30 @@ from fringetv_reference.turns.lattice import LINKS
 SECTORS = 3  # of a turn: the fewest in which two values of one sector cannot be half a turn apart
 TILE = 24  # pixels; no patch is larger, so one that leaks through a gap in an outline cannot spread far
 ROUGH = 1.0  # radians between neighbours
+VORTEX = 7.0  # pixels: how far one reaches
 INVALID_COST = 1e9  # beyond the sum of any valid border's risks
 
 
 def unwrap(wrapped: np.ndarray, valid: np.ndarray, uncertainty: np.ndarray | None = None) -> np.ndarray:
     """`wrapped` (finite, in ±π) plus whole turns, as a new array. Uncertain pixels count as rough ones."""
+    if uncertainty is not None:
+        valid = valid & ~_scattering(wrapped, valid, uncertainty)
     if valid.all() or not valid.any():
         return _unwrap(wrapped, valid, uncertainty)
     # Invalid pixels may wind like speckle. Regions that only they connect are joined by a smooth continuation instead.
     bridged = np.angle(fill(np.cos(wrapped) + 1j * np.sin(wrapped), valid.astype(wrapped.dtype)))
     return _unwrap(bridged, valid, uncertainty) + wrap(wrapped - bridged)
+
+
+def _scattering(wrapped: np.ndarray, valid: np.ndarray, uncertainty: np.ndarray) -> np.ndarray:
+    """The doubtful pixels near vortices. Speckle is full of those, and no path through it counts the turns rightly."""
+    down, right = wrap(np.diff(wrapped, axis=0)), wrap(np.diff(wrapped, axis=1))
+    winds = np.pad(abs(np.diff(down, axis=1) - np.diff(right, axis=0)) > np.pi, (0, 1)) & valid
+    if not winds.any():
+        return winds
+    doubt = ndimage.maximum_filter(uncertainty, 5)  # a bright grain is sure by itself, but has a vortex beside it
+    near = blur(winds * np.float32(TURN * VORTEX**2), VORTEX) > 0.5
+    return near & (doubt > 2 * np.quantile(doubt[valid], 0.1))
 
 
 def _unwrap(wrapped: np.ndarray, valid: np.ndarray, uncertainty: np.ndarray | None) -> np.ndarray:
