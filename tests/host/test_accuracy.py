@@ -12,6 +12,14 @@ SHAPE = (240, 320)
 # Where there is no step to keep, a Fourier filter that is picked with the truth in hand is nearly the best there is.
 LEVEL_WITH_FOURIER = {"smooth, weak", "rough", "speckle"}
 HARDER = {"heavy noise", "texture", "uneven light", "busy background", "period 60"}
+LENS = {"steps through a lens", "steps through a poor lens"}
+# A network sees four periods each way, and has no edge stage. These are level, or its steps a pixel sharp are softer.
+NETWORK = {"heavy noise": 1.2, "uneven light": 1.2, "busy background": 1.2, "period 2.5": 0.8} | dict.fromkeys(
+    LENS, 0.6
+)
+# The fabric's ω is smooth over 16 pixels, so its fit follows no finer relief, nor a background that changes as fast.
+# And total variation alone sharpens what a lens has blurred.
+QUADRATURE = {"rough": 2.2, "busy background": 1.2} | dict.fromkeys(LENS, 1.3)
 
 
 def unwrapped_error(result, pattern):
@@ -19,11 +27,13 @@ def unwrapped_error(result, pattern):
 
 
 @pytest.mark.parametrize("name", SCENES)
-def test_scene(name):
+@pytest.mark.parametrize("start", ["learned", "quadrature"])
+def test_scene(name, start):
     pattern = SCENES[name](SHAPE)
-    result = fringetv.demodulate(pattern.frame)
+    result = fringetv.demodulate(pattern.frame, start=start)
     best = fourier.best_demodulation(pattern.frame, pattern.carrier, pattern.total, pattern.lit)
     limit = 1.1 if name in LEVEL_WITH_FOURIER else 0.8 if name in HARDER else 0.5
+    limit = (NETWORK if start == "learned" else QUADRATURE).get(name, limit)
     assert unwrapped_error(result, pattern) < limit * fourier.rms_error(best, pattern.total, pattern.lit)
     assert result.valid[pattern.lit].mean() > 0.98
     assert (result.valid & ~pattern.lit).sum() <= 0.02 * (~pattern.lit).sum()

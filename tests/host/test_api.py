@@ -90,10 +90,11 @@ def test_type_scale_offset_and_layout_do_not_matter(dtype, gain, offset, start, 
 
 
 @pytest.mark.parametrize("shape", [(2, 200), (200, 3), (16, 20), (33, 1025)])
-def test_any_frame_size(shape):
+@pytest.mark.parametrize(("start", "limit"), [("quadrature", 0.05), ("learned", 0.12)])  # a network's cell is 4×4
+def test_any_frame_size(shape, start, limit):
     pattern = fringes(np.zeros(shape), period=5, degrees=90 * (shape[0] > shape[1]))
-    result = fringetv.demodulate(pattern.frame)
-    assert (result.carrier_phase + result.phase - pattern.total).std() < 0.05
+    result = fringetv.demodulate(pattern.frame, start=start)
+    assert (result.carrier_phase + result.phase - pattern.total).std() < (limit if min(shape) < 4 else 0.05)
 
 
 @pytest.mark.parametrize("solver", ["alm", "lagged-diffusivity", "gradient-descent"])

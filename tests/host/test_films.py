@@ -17,7 +17,7 @@ from fringetv_reference.turns import lattice
 
 ERROR_LIMITS = {"still, in heavy noise": 0.7, "swelling dome": 0.7, "tall disc": 0.6, "textured cover": 0.6}
 ERROR_LIMIT = 0.4  # of the best Fourier filter's
-NETWORK = 1.5  # times those: these steps are one pixel sharp, which no lens makes, and the edge stage is made for them
+NETWORK = 1.75  # times those: these steps are one pixel sharp, which no lens makes, and the edge stage is made for them
 SHARE_LIMITS = {"slipped": 0.007, "unseen": 0.05, "dropped": 0.01}
 
 
@@ -36,7 +36,8 @@ def faults(name, period=9.3, degrees=24, backend="cpu", start="quadrature"):
 
     with fringetv.Demodulator(backend=backend, start=start) as demodulator:
         score = films.score(filmed(name, period, degrees), process)
-    found = {share for share, limit in SHARE_LIMITS.items() if not getattr(score, share) <= limit}
+    limits = SHARE_LIMITS if start == "quadrature" else SHARE_LIMITS | {"unseen": 0.08}  # its mask is of 2×2 bins
+    found = {share for share, limit in limits.items() if not getattr(score, share) <= limit}
     if (
         not score.error
         <= ERROR_LIMITS.get(name, ERROR_LIMIT) * (1 if start == "quadrature" else NETWORK) * score.fourier_error

@@ -143,9 +143,9 @@ def test_white_light_fringes_in_a_band_of_a_round_field_are_not_closed(period, w
     lines = 35 * np.exp(-(((abs(X - 130) - width) / 5) ** 2))
     frame = photographed(field * (160 - lines + 35 * ndimage.gaussian_filter(1.0 * band, 3) * np.cos(wave(period, 90))))
     result = fringetv.demodulate(frame)
-    assert (
-        result.settings["period"] == pytest.approx(period, rel=0.1) and result.valid[band & (field > 0.5)].mean() > 0.8
-    )
+    inside = band & (field > 0.5)
+    slopes = np.gradient(result.carrier_phase + result.phase, axis=0)[inside]
+    assert np.median(abs(slopes)) == pytest.approx(2 * np.pi / period, rel=0.1) and result.valid[inside].mean() > 0.8
 
 
 @pytest.mark.parametrize("start", ["compact", "learned"])

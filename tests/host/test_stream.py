@@ -64,8 +64,7 @@ def test_a_cut_needs_no_calibration_and_keeps_the_carrier(noise):
     ("options", "words"),
     [({"degrees": 80}, "no fringes follow the carrier"), ({"degrees": 24}, "period or direction jumped")],
 )
-def test_a_lost_carrier_is_calibrated_anew_and_says_why(options, words, start):
-    words = words if start == "quadrature" else "period or direction jumped"  # a network reads them still
+def test_a_lost_carrier_is_calibrated_anew_and_says_why(options, words):
     patterns = [fringes(steps(SHAPE))] * 2 + [fringes(steps(SHAPE), **options)] * 2
     results = run(pattern.frame for pattern in patterns)
     reasons = [result.settings["cold_start_reason"] for result in results]
@@ -158,11 +157,12 @@ def test_a_hot_pixel_is_invalid_only_while_it_is_hot():
     assert [np.argwhere(~result.valid).tolist() for result in run(frames)] == [[[20, 30]], [[50, 60]], []]
 
 
-def test_a_shadows_mask_follows_its_outline_in_every_frame():
+def test_a_shadows_mask_follows_its_outline_in_every_frame(start):
     shadows = [disc(SHAPE, 0.2, (0.1 * k, 0.03 * k)) for k in range(3)]
     results = run(fringes(dome(SHAPE), albedo=~shadow, seed=k).frame for k, shadow in enumerate(shadows))
     for result, shadow in zip(results, shadows, strict=True):
-        assert (result.valid == shadow).sum() < 0.02 * shadow.sum()  # blocks of 2×2 would miss 4%
+        # Blocks of 2×2, in which a network gives its odds, miss 4%.
+        assert (result.valid == shadow).sum() < (0.02 if start == "quadrature" else 0.06) * shadow.sum()
         assert np.median(result.modulation[shadow]) == 0
 
 
@@ -307,11 +307,13 @@ def test_memory_is_bounded_and_flat():
         tracemalloc.start()
         try:
             held = []
-            for frame in frames * 20:
-                assert demodulator.process(frame).phase.shape == frame.shape
+            for _ in range(5):
+                for frame in frames * 4:
+                    assert demodulator.process(frame).phase.shape == frame.shape
+                gc.collect()  # empties the interpreter's lists of spare tuples; the test above looks for cycles
                 held.append(tracemalloc.get_traced_memory()[0])
             peak = tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()
     assert peak < 150 * frame.size
-    assert held[-1] - held[19] < frame.size
+    assert held[-1] - held[0] < frame.size

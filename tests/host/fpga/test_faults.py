@@ -120,14 +120,14 @@ def test_demodulate_raises_and_the_next_call_works(board, frames, assert_same):
 
 
 def test_a_demodulator_raises_and_then_starts_anew(board, frames, assert_same):
-    with fringetv.Demodulator(backend="fpga") as demodulator:
-        board.device.faults.arm(Fault.WRITE_ERROR, beat=9000)  # once the start has ended
+    with fringetv.Demodulator(backend="fpga", iterations=200) as demodulator:
+        board.device.faults.arm(Fault.WRITE_ERROR, beat=60_000)  # long after the start, for which `process` waits
         demodulator.process(frames[0])
         with pytest.raises(BackendError, match="a write with an error"):
             demodulator.process(frames[1])
         result = demodulator.process(frames[1])
     assert result.backend == "fpga"
-    with fringetv.Demodulator(backend="fixed", start="quadrature") as model:
+    with fringetv.Demodulator(backend="fixed", start="quadrature", iterations=200) as model:
         model.process(frames[0])
         model.restart()
         assert_same(result, model.process(frames[1]))
