@@ -45,7 +45,8 @@ def compiled(function: Callable[..., Any], fastmath: bool = True) -> Any:
     # numba's cache watches only a function's own file, and not the constants and functions that it imports. It files
     # the code under the function's name, so that takes a checksum of all of them.
     function.__qualname__ += f"_{_FINGERPRINT:08x}"
-    kernel: Any = numba.njit(**_OPTIONS | {"fastmath": fastmath})(function)
+    options: dict[str, Any] = _OPTIONS | {"fastmath": fastmath}
+    kernel: Any = numba.njit(**options)(function)
     with suppress(RuntimeError, OSError):  # neither the package's folder nor the user's cache can be written
         kernel._cache = _Dispensable(function)  # where `cache=True` puts numba's own
     return kernel
