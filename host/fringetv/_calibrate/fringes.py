@@ -67,8 +67,10 @@ class Fringes:
 
     def flat_slope(self, usable: np.ndarray) -> complex:
         """The phase's, above the carrier, in the frame's flat parts. It comes from its rises over about a period."""
-        chosen = np.flatnonzero(usable & self.grid.repeat(self.trusted()))
-        y, x = np.divmod(chosen[scattered(len(chosen), PAIRS)], usable.shape[1])
+        chosen = usable & self.grid.repeat(self.trusted())
+        # The places are fixed first, so that one pixel more or less, by another processor's rounding, moves no others.
+        places = scattered(chosen.size, PAIRS * round(chosen.size / max(np.count_nonzero(chosen), 1)))
+        y, x = np.divmod(places[chosen.take(places)], usable.shape[1])
         length, slopes = max(min(round(self.period), min(usable.shape) // 3), 1), []
         for down, right in ((0, length), (length, 0)):
             paired = np.pad(usable, ((0, down), (0, right)))[y + down, x + right]
